@@ -1,0 +1,1 @@
+//! File-format adapters. Knows nothing of waves.

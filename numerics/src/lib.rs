@@ -1,0 +1,1 @@
+//! Models, nodes, weights and wavefields as plain values. Does no I/O.

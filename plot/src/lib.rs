@@ -1,0 +1,1 @@
+//! Pictures as PNG. Knows nothing of stage files.

@@ -1,0 +1,1 @@
+//! Sparse complex LU. Knows nothing of waves.
