@@ -1,1 +1,19 @@
 //! Models, nodes, weights and wavefields as plain values. Does no I/O.
+
+mod error;
+mod frequency;
+mod model;
+
+pub use error::{Error, Result};
+pub use frequency::Frequency;
+pub use model::{Grid, Model};
+pub use num_complex::Complex64;
+
+/// x and z, in metres.
+pub type Point = [f64; 2];
+
+/// Told the fraction of a long step that is done.
+pub type Progress<'a> = &'a (dyn Fn(f64) + Sync);
+
+/// Raised whenever the same inputs would give other nodes or weights, so that caches miss.
+pub const VERSION: u32 = 1;
