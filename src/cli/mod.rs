@@ -1,0 +1,72 @@
+//! The command line. Only this module prints.
+
+mod export;
+mod ingest;
+mod init;
+mod plot;
+mod report;
+mod synth;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::{Error, Result};
+
+const EXAMPLE: &str = "\
+Example:
+  besselwave ingest  salt.sgy -o model.h5
+  besselwave nodes   model.h5 --freq 8 -o nodes.h5
+  besselwave weights nodes.h5 -o weights.h5
+  besselwave solve   weights.h5 --sources sources.csv --receivers receivers.csv -o field.h5
+  besselwave plot    field.h5 -o field.png";
+
+/// 2D frequency-domain seismic modelling with Bessel RBF-FD
+#[derive(Parser)]
+#[command(name = "besselwave", version, after_help = EXAMPLE, max_term_width = 110)]
+struct Cli {
+    /// Threads to compute with [default: all the cores that this process may use]
+    #[arg(long, global = true, value_name = "N", display_order = 900, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    #[command(subcommand)]
+    command: Command,
+}
+
+// Each command's help is the comment on its `Args`.
+#[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "there is one value per process")]
+enum Command {
+    Ingest(ingest::Args),
+    Plot(plot::Args),
+    Export(export::Args),
+    Synth(synth::Args),
+    Init(init::Args),
+    Verify(verify::Args),
+}
+
+/// Runs the program on this process's arguments. Call it before starting any thread.
+pub fn main() -> ExitCode {
+    match dispatch(Cli::parse()) {
+        Ok(()) | Err(Error::ClosedPipe) => ExitCode::SUCCESS,
+        Err(error) => {
+            report::note(format_args!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(cli: Cli) -> Result<()> {
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(cli.threads.map_or(0, usize::from))
+        .build_global()
+        .map_err(|error| Error::new(format!("cannot start threads ({error}); lower --threads")))?;
+    match cli.command {
+        Command::Ingest(args) => ingest::run(args),
+        Command::Plot(args) => plot::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Synth(args) => synth::run(args),
+        Command::Init(args) => init::run(args),
+        Command::Verify(args) => verify::run(args),
+    }
+}

@@ -1,0 +1,81 @@
+//! The model file.
+
+use std::path::Path;
+
+use numerics::{Grid, Model};
+use serde::{Deserialize, Serialize};
+
+use super::Output;
+use super::reader::Reader;
+use super::record::{ContentHash, Input, Kind, Record};
+use super::writer::{Storage, Writer};
+use crate::error::{InFile, Result};
+
+/// The spacing is kept exactly, because differences of coordinates would round it.
+#[derive(Serialize, Deserialize)]
+struct Details {
+    x0: f64,
+    z0: f64,
+    dx: f64,
+    dz: f64,
+    notes: Vec<String>,
+}
+
+pub struct ModelFile {
+    pub model: Model,
+    pub history: Vec<String>,
+}
+
+/// Records the output's inputs, the commands in `history`, and `notes` on what was inferred. Returns the size in bytes.
+pub fn write(output: Output, model: &Model, history: &[String], notes: &[String]) -> Result<u64> {
+    let paths = output.inputs().to_vec();
+    let folder = output.folder().to_owned();
+    let mut writer = Writer::create(output)?;
+    let (written, inputs) = rayon::join(|| write_samples(&mut writer, model), || Input::of_files(&paths, &folder));
+    written?;
+    let Grid { x0, z0, dx, dz, .. } = model.grid();
+    let details = Details { x0, z0, dx, dz, notes: notes.to_vec() };
+    writer.finish(&Record { kind: Kind::Model, history: history.to_vec(), inputs: inputs?, details })
+}
+
+fn write_samples(writer: &mut Writer, model: &Model) -> Result<()> {
+    let [x, z] = coordinates(model.grid());
+    writer.axis("x", &x, "m")?;
+    writer.axis("z", &z, "m")?;
+    for (name, units, values) in [("vp", "m/s", Some(model.vp())), ("rho", "kg/m3", model.rho()), ("q", "1", model.q())]
+    {
+        if let Some(values) = values {
+            writer.array(name, &["x", "z"], units, Storage::Checked, values)?;
+        }
+    }
+    Ok(())
+}
+
+pub fn read(path: &Path) -> Result<ModelFile> {
+    let reader = Reader::open(path, Kind::Model)?;
+    let Details { x0, z0, dx, dz, .. } = reader.details()?;
+    let axes: [Vec<f64>; 2] = [reader.array("x")?, reader.array("z")?];
+    let grid = Grid { nx: axes[0].len(), nz: axes[1].len(), x0, z0, dx, dz };
+    if axes != coordinates(grid) {
+        return Err(reader.damaged("/x or /z is not the recorded grid"));
+    }
+    let samples = |name| match reader.shape(name)? == [grid.nx, grid.nz] {
+        true => reader.array(name),
+        false => Err(reader.damaged(format!("/{name} is not {} by {} samples", grid.nx, grid.nz))),
+    };
+    let optional = |name| reader.has(name).then(|| samples(name)).transpose();
+    let model = Model::new(grid, samples("vp")?, optional("rho")?, optional("q")?).in_file(path)?;
+    Ok(ModelFile { model, history: reader.record().history.clone() })
+}
+
+/// Identifies a model by its grid and samples, whatever file they came from.
+pub fn hash(model: &Model) -> String {
+    let Grid { nx, nz, x0, z0, dx, dz } = model.grid();
+    let mut hash = ContentHash::default();
+    hash.array(&[nx as f64, nz as f64, x0, z0, dx, dz]).array(model.vp());
+    hash.array(model.rho().unwrap_or_default()).array(model.q().unwrap_or_default()).hex()
+}
+
+pub(super) fn coordinates(grid: Grid) -> [Vec<f64>; 2] {
+    [(0..grid.nx).map(|i| grid.x(i)).collect(), (0..grid.nz).map(|j| grid.z(j)).collect()]
+}

@@ -1,0 +1,139 @@
+//! Opens a stage file, and turns whatever is wrong with it into a refusal by name.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use hdf5::{Dataset, File, H5Type, Hyperslab, SliceOrIndex};
+use ndarray::IxDyn;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::attribute::read_fixed_text;
+use super::record::{FORMAT_VERSION, Kind, Record};
+use crate::error::{Error, InFile, Result, bail, ensure};
+use crate::limits;
+
+const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
+
+pub struct Reader {
+    file: File,
+    path: PathBuf,
+    record: Record<Value>,
+}
+
+/// The kind of a stage file, or `None` for any other file, such as SEG-Y or somebody else's HDF5.
+pub fn kind_of(path: &Path) -> Result<Option<Kind>> {
+    Ok(Reader::open_any(path)?.map(|reader| reader.record.kind))
+}
+
+impl Reader {
+    pub fn open(path: &Path, kind: Kind) -> Result<Self> {
+        let (name, command) = (path.display(), kind.command());
+        ensure!(!path.is_dir(), "{name} is a folder; give a {kind} file");
+        let Some(reader) = Self::open_any(path)? else {
+            bail!("{name} is not a besselwave {kind} file; make one with `besselwave {command}`");
+        };
+        let found = reader.record.kind;
+        ensure!(
+            found == kind,
+            "{name} is a {found} file, but a {kind} file is needed; `besselwave {command}` makes one"
+        );
+        Ok(reader)
+    }
+
+    pub fn open_any(path: &Path) -> Result<Option<Self>> {
+        // Peeking into a pipe would take its first bytes from the real reader.
+        if path == Path::new("-") || !path.metadata().in_file(path)?.is_file() {
+            return Ok(None);
+        }
+        let mut start = Vec::new();
+        std::fs::File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)).in_file(path)?;
+        if start != SIGNATURE {
+            return Ok(None);
+        }
+        let name = path.display();
+        ensure!(path.to_str().is_some(), "{name}: HDF5 needs a path in UTF-8; rename the file or its folder");
+        let unreadable = || Error::new(format!("{name} is cut short or damaged; copy it again or make it again"));
+        // A stage file never changes in place, and many cluster file systems have no locks.
+        let file =
+            File::with_options().with_fapl(|list| list.file_locking(false)).open(path).map_err(|_| unreadable())?;
+        if !file.attr_names().map_err(|_| unreadable())?.iter().any(|name| name == "besselwave") {
+            return Ok(None);
+        }
+        let version: u32 = file.attr("format_version").and_then(|it| it.read_scalar()).map_err(|_| unreadable())?;
+        ensure!(
+            version <= FORMAT_VERSION,
+            "{name} has format version {version}, from a newer besselwave; this one reads up to version \
+             {FORMAT_VERSION}. Upgrade besselwave, or make the file again"
+        );
+        let json = read_fixed_text(&file, "besselwave").map_err(|_| unreadable())?;
+        let record = serde_json::from_slice(&json).map_err(|_| unreadable())?;
+        Ok(Some(Self { file, path: path.to_owned(), record }))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn record(&self) -> &Record<Value> {
+        &self.record
+    }
+
+    pub fn details<D: DeserializeOwned>(&self) -> Result<D> {
+        D::deserialize(&self.record.details).map_err(|error| {
+            let (name, command) = (self.path.display(), self.record.kind.command());
+            Error::new(format!(
+                "{name} has settings from another release ({error}); upgrade, or make it again with `besselwave {command}`"
+            ))
+        })
+    }
+
+    pub fn has(&self, path: &str) -> bool {
+        // HDF5 fails, rather than says no, when the group above a link is missing.
+        path.rsplit_once('/').is_none_or(|(group, _)| self.has(group)) && self.file.link_exists(path)
+    }
+
+    pub fn shape(&self, path: &str) -> Result<Vec<usize>> {
+        Ok(self.dataset(path)?.shape())
+    }
+
+    /// A whole dataset, in storage order.
+    pub fn array<T: H5Type>(&self, path: &str) -> Result<Vec<T>> {
+        let dataset = self.dataset(path)?;
+        self.require_memory::<T>(path, &dataset.shape())?;
+        dataset.read_raw().map_err(|_| self.unreadable(path))
+    }
+
+    /// The part of a dataset at some leading indices. `None` takes the whole of that axis.
+    pub fn part<T: H5Type>(&self, path: &str, leading: &[Option<usize>]) -> Result<Vec<T>> {
+        let dataset = self.dataset(path)?;
+        let mut shape = dataset.shape();
+        let mut ranges: Vec<SliceOrIndex> = Vec::new();
+        for (axis, length) in shape.iter_mut().enumerate() {
+            let range = leading.get(axis).copied().flatten().map_or(0..*length, |index| index..index + 1);
+            *length = range.len();
+            ranges.push(range.into());
+        }
+        self.require_memory::<T>(path, &shape)?;
+        let values = dataset.read_slice::<T, _, IxDyn>(Hyperslab::from(ranges)).map_err(|_| self.unreadable(path))?;
+        Ok(values.into_raw_vec_and_offset().0)
+    }
+
+    pub fn damaged(&self, how: impl std::fmt::Display) -> Error {
+        let (name, command) = (self.path.display(), self.record.kind.command());
+        Error::new(format!("{name} is damaged: {how}; make it again with `besselwave {command}`"))
+    }
+
+    fn dataset(&self, path: &str) -> Result<Dataset> {
+        self.file.dataset(path).map_err(|_| self.damaged(format!("/{path} is missing")))
+    }
+
+    fn unreadable(&self, path: &str) -> Error {
+        self.damaged(format!("/{path} fails its checksum or has the wrong form"))
+    }
+
+    fn require_memory<T>(&self, path: &str, shape: &[usize]) -> Result<()> {
+        let bytes = shape.iter().map(|&length| length as f64).product::<f64>() * size_of::<T>() as f64;
+        limits::require_memory(bytes, &format!("reading /{path}"), "use a larger machine").in_file(&self.path)
+    }
+}

@@ -1,0 +1,119 @@
+//! What every stage file says about itself.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{InFile, Result};
+
+/// Raised when an older release would misread a new file.
+pub const FORMAT_VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Model,
+    Nodes,
+    Weights,
+    /// One frequency's result.
+    Field,
+    /// A run's receiver data at all its frequencies.
+    Data,
+}
+
+impl Kind {
+    /// The command that writes this kind.
+    pub fn command(self) -> &'static str {
+        match self {
+            Self::Model => "ingest",
+            Self::Nodes => "nodes",
+            Self::Weights => "weights",
+            Self::Field => "solve",
+            Self::Data => "run",
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// Stored as JSON in the root attribute `besselwave`. `D` holds what is particular to the kind.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Record<D> {
+    pub kind: Kind,
+    /// The commands that led to the file, oldest first.
+    pub history: Vec<String>,
+    pub inputs: Vec<Input>,
+    pub details: D,
+}
+
+/// A file that another was made from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Input {
+    /// Relative to the folder of the file that records it.
+    pub path: String,
+    /// BLAKE3: of the content for a stage file, of the bytes for any other.
+    pub hash: String,
+}
+
+impl Input {
+    pub fn new(path: &Path, hash: &str, seen_from: &Path) -> Result<Self> {
+        // The last name may be a link into a store of models; keeping it lets the link move with its folder.
+        let absolute = std::path::absolute(path).in_file(path)?;
+        let folder = absolute.parent().unwrap_or(&absolute).canonicalize().in_file(path)?;
+        let absolute = folder.join(path.file_name().unwrap_or_default());
+        let relative = pathdiff::diff_paths(&absolute, seen_from).unwrap_or(absolute);
+        Ok(Self { path: relative.to_string_lossy().into_owned(), hash: hash.to_owned() })
+    }
+
+    /// Records the ordinary files among `paths`. A pipe cannot be read twice.
+    pub fn of_files(paths: &[PathBuf], seen_from: &Path) -> Result<Vec<Self>> {
+        let input = |path: &PathBuf| {
+            let mut hasher = blake3::Hasher::new();
+            hasher.update_reader(std::fs::File::open(path).in_file(path)?).in_file(path)?;
+            Self::new(path, &hasher.finalize().to_hex(), seen_from)
+        };
+        paths.iter().filter(|path| path.is_file()).map(input).collect()
+    }
+
+    /// Where the input should be now, given the file that records it.
+    pub fn locate(&self, recorded_in: &Path) -> PathBuf {
+        let real = recorded_in.is_symlink().then(|| recorded_in.canonicalize().ok()).flatten();
+        real.as_deref().unwrap_or(recorded_in).with_file_name(&self.path)
+    }
+}
+
+/// A BLAKE3 hash of several parts, in which moving a boundary between parts changes the result.
+#[derive(Default)]
+pub struct ContentHash(blake3::Hasher);
+
+impl ContentHash {
+    pub fn array<T: bytemuck::NoUninit>(&mut self, values: &[T]) -> &mut Self {
+        let bytes: &[u8] = bytemuck::cast_slice(values);
+        let mut part = blake3::Hasher::new();
+        // Threads pay only on large parts.
+        if bytes.len() < 1 << 20 {
+            part.update(bytes)
+        } else {
+            part.update_rayon(bytes)
+        };
+        self.0.update(part.finalize().as_bytes());
+        self
+    }
+
+    pub fn text(&mut self, text: &str) -> &mut Self {
+        self.array(text.as_bytes())
+    }
+
+    pub fn json(&mut self, value: &impl Serialize) -> &mut Self {
+        self.text(&serde_json::to_string(value).expect("settings are plain values"))
+    }
+
+    pub fn hex(&self) -> String {
+        self.0.finalize().to_hex().to_string()
+    }
+}
