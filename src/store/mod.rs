@@ -7,8 +7,10 @@ mod output;
 mod partial;
 mod reader;
 mod record;
+mod results;
 mod writer;
 
 pub use output::Output;
 pub use reader::kind_of;
 pub use record::Kind;
+pub use results::Results;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Output;
 use super::reader::Reader;
-use super::record::{ContentHash, Input, Kind, Record};
+use super::record::{ContentHash, Input, Kind, Origin, Record};
 use super::writer::{Storage, Writer};
 use crate::error::{InFile, Result};
 
@@ -24,6 +24,7 @@ struct Details {
 pub struct ModelFile {
     pub model: Model,
     pub history: Vec<String>,
+    pub origin: Origin,
 }
 
 /// Records the output's inputs, the commands in `history`, and `notes` on what was inferred. Returns the size in bytes.
@@ -35,7 +36,7 @@ pub fn write(output: Output, model: &Model, history: &[String], notes: &[String]
     written?;
     let Grid { x0, z0, dx, dz, .. } = model.grid();
     let details = Details { x0, z0, dx, dz, notes: notes.to_vec() };
-    writer.finish(&Record { kind: Kind::Model, history: history.to_vec(), inputs: inputs?, details })
+    writer.finish(&Record::new(Kind::Model, history, inputs?, &details))
 }
 
 fn write_samples(writer: &mut Writer, model: &Model) -> Result<()> {
@@ -52,20 +53,26 @@ fn write_samples(writer: &mut Writer, model: &Model) -> Result<()> {
 }
 
 pub fn read(path: &Path) -> Result<ModelFile> {
-    let reader = Reader::open(path, Kind::Model)?;
+    let reader = Reader::open(path, &[Kind::Model])?;
     let Details { x0, z0, dx, dz, .. } = reader.details()?;
     let axes: [Vec<f64>; 2] = [reader.array("x")?, reader.array("z")?];
     let grid = Grid { nx: axes[0].len(), nz: axes[1].len(), x0, z0, dx, dz };
     if axes != coordinates(grid) {
         return Err(reader.damaged("/x or /z is not the recorded grid"));
     }
-    let samples = |name| match reader.shape(name)? == [grid.nx, grid.nz] {
-        true => reader.array(name),
-        false => Err(reader.damaged(format!("/{name} is not {} by {} samples", grid.nx, grid.nz))),
-    };
+    let samples = |name| reader.expect_shape(name, &[grid.nx, grid.nz]).and_then(|()| reader.array(name));
     let optional = |name| reader.has(name).then(|| samples(name)).transpose();
     let model = Model::new(grid, samples("vp")?, optional("rho")?, optional("q")?).in_file(path)?;
-    Ok(ModelFile { model, history: reader.record().history.clone() })
+    let history = reader.record().history.clone();
+    let origin = Origin { path: path.to_owned(), hash: hash(&model), history: history.clone() };
+    Ok(ModelFile { model, history, origin })
+}
+
+/// Reads the model that a file names as its first input, and refuses it if it has changed.
+pub(super) fn read_input(user: &Reader) -> Result<ModelFile> {
+    let (path, hash) = user.first_input()?;
+    let file = read(&path)?;
+    if file.origin.hash == hash { Ok(file) } else { Err(user.input_changed(&path)) }
 }
 
 /// Identifies a model by its grid and samples, whatever file they came from.

@@ -1,15 +1,16 @@
 //! Opens a stage file, and turns whatever is wrong with it into a refusal by name.
 
 use std::io::Read;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use hdf5::{Dataset, File, H5Type, Hyperslab, SliceOrIndex};
 use ndarray::IxDyn;
+use numerics::Point;
 use serde::de::DeserializeOwned;
-use serde_json::Value;
 
 use super::attribute::read_fixed_text;
-use super::record::{FORMAT_VERSION, Kind, Record};
+use super::record::{ContentHash, FORMAT_VERSION, Kind, Record};
 use crate::error::{Error, InFile, Result, bail, ensure};
 use crate::limits;
 
@@ -18,7 +19,7 @@ const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 pub struct Reader {
     file: File,
     path: PathBuf,
-    record: Record<Value>,
+    record: Record,
 }
 
 /// The kind of a stage file, or `None` for any other file, such as SEG-Y or somebody else's HDF5.
@@ -27,15 +28,16 @@ pub fn kind_of(path: &Path) -> Result<Option<Kind>> {
 }
 
 impl Reader {
-    pub fn open(path: &Path, kind: Kind) -> Result<Self> {
-        let (name, command) = (path.display(), kind.command());
+    /// Opens a file of one of `kinds`. A refusal asks for the first.
+    pub fn open(path: &Path, kinds: &[Kind]) -> Result<Self> {
+        let (name, kind, command) = (path.display(), kinds[0], kinds[0].command());
         ensure!(!path.is_dir(), "{name} is a folder; give a {kind} file");
         let Some(reader) = Self::open_any(path)? else {
             bail!("{name} is not a besselwave {kind} file; make one with `besselwave {command}`");
         };
         let found = reader.record.kind;
         ensure!(
-            found == kind,
+            kinds.contains(&found),
             "{name} is a {found} file, but a {kind} file is needed; `besselwave {command}` makes one"
         );
         Ok(reader)
@@ -75,7 +77,7 @@ impl Reader {
         &self.path
     }
 
-    pub fn record(&self) -> &Record<Value> {
+    pub fn record(&self) -> &Record {
         &self.record
     }
 
@@ -106,17 +108,71 @@ impl Reader {
 
     /// The part of a dataset at some leading indices. `None` takes the whole of that axis.
     pub fn part<T: H5Type>(&self, path: &str, leading: &[Option<usize>]) -> Result<Vec<T>> {
+        let leading: Vec<_> = leading.iter().map(|index| index.map(|index| index..index + 1)).collect();
+        self.slab(path, &leading)
+    }
+
+    /// A range of a dataset's first axis.
+    pub fn rows<T: H5Type>(&self, path: &str, rows: Range<usize>) -> Result<Vec<T>> {
+        self.slab(path, &[Some(rows)])
+    }
+
+    /// Pairs the datasets `x` and `z` of a group.
+    pub fn points(&self, group: &str, leading: &[Option<usize>]) -> Result<Vec<Point>> {
+        let (x, z) = (format!("{group}/x"), format!("{group}/z"));
+        self.expect_shape(&z, &self.shape(&x)?)?;
+        let (x, z): (Vec<f64>, Vec<f64>) = (self.part(&x, leading)?, self.part(&z, leading)?);
+        Ok(x.into_iter().zip(z).map(Point::from).collect())
+    }
+
+    fn slab<T: H5Type>(&self, path: &str, leading: &[Option<Range<usize>>]) -> Result<Vec<T>> {
         let dataset = self.dataset(path)?;
         let mut shape = dataset.shape();
         let mut ranges: Vec<SliceOrIndex> = Vec::new();
         for (axis, length) in shape.iter_mut().enumerate() {
-            let range = leading.get(axis).copied().flatten().map_or(0..*length, |index| index..index + 1);
+            let range = leading.get(axis).cloned().flatten().unwrap_or(0..*length);
             *length = range.len();
             ranges.push(range.into());
         }
         self.require_memory::<T>(path, &shape)?;
         let values = dataset.read_slice::<T, _, IxDyn>(Hyperslab::from(ranges)).map_err(|_| self.unreadable(path))?;
         Ok(values.into_raw_vec_and_offset().0)
+    }
+
+    pub fn expect_shape(&self, path: &str, expected: &[usize]) -> Result<()> {
+        match self.shape(path)? {
+            shape if shape == expected => Ok(()),
+            shape => Err(self.damaged(format!("/{path} has the shape {shape:?}, not {expected:?}"))),
+        }
+    }
+
+    /// Refuses the file unless `content`, the hash of its arrays as read, leads to its recorded hash. Returns that.
+    pub fn verify(&self, content: &mut ContentHash) -> Result<String> {
+        match self.record.seal(content) {
+            hash if self.record.hash.as_ref() == Some(&hash) => Ok(hash),
+            _ => Err(self.damaged("its content does not match its checksum")),
+        }
+    }
+
+    /// Where this file's first input should be now, and the hash that it had.
+    pub fn first_input(&self) -> Result<(PathBuf, &str)> {
+        let input = self.record.inputs.first().ok_or_else(|| self.damaged("it names no input"))?;
+        let path = input.locate(&self.path);
+        ensure!(
+            path.exists(),
+            "{} was made from {}, which is not there now; stage files must be moved together",
+            self.path.display(),
+            path.display()
+        );
+        Ok((path, &input.hash))
+    }
+
+    pub fn input_changed(&self, input: &Path) -> Error {
+        let (name, command) = (self.path.display(), self.record.kind.command());
+        Error::new(format!(
+            "{} has changed since {name} was made from it; run `besselwave {command}` again",
+            input.display()
+        ))
     }
 
     pub fn damaged(&self, how: impl std::fmt::Display) -> Error {

@@ -41,14 +41,53 @@ impl fmt::Display for Kind {
     }
 }
 
-/// Stored as JSON in the root attribute `besselwave`. `D` holds what is particular to the kind.
+/// Stored as JSON in the root attribute `besselwave`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Record<D> {
+pub struct Record {
     pub kind: Kind,
     /// The commands that led to the file, oldest first.
     pub history: Vec<String>,
     pub inputs: Vec<Input>,
-    pub details: D,
+    /// What is particular to the kind.
+    pub details: serde_json::Value,
+    /// Of a nodes or weights file: its checksum, and the name by which later stages know its content.
+    pub hash: Option<String>,
+}
+
+impl Record {
+    pub fn new(kind: Kind, history: &[String], inputs: Vec<Input>, details: &impl Serialize) -> Self {
+        let details = serde_json::to_value(details).expect("details are plain values");
+        Self { kind, history: history.to_vec(), inputs, details, hash: None }
+    }
+
+    /// Completes a hash of the arrays. Paths and history stay out of it, so that moving a file changes nothing.
+    pub fn seal(&self, content: &mut ContentHash) -> String {
+        let mut details = self.details.clone();
+        details.sort_all_objects();
+        self.inputs.iter().fold(content.json(&details), |content, input| content.text(&input.hash)).hex()
+    }
+}
+
+/// A stage file that has been read or written, as the next stage records it.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    pub path: PathBuf,
+    pub hash: String,
+    pub history: Vec<String>,
+}
+
+impl Origin {
+    /// The history of a file that `command` makes from this one.
+    pub fn history_then(&self, command: &str) -> Vec<String> {
+        let mut history = self.history.clone();
+        history.push(command.to_owned());
+        history.dedup();
+        history
+    }
+
+    pub fn seen_from(&self, folder: &Path) -> Result<Input> {
+        Input::new(&self.path, &self.hash, folder)
+    }
 }
 
 /// A file that another was made from.
@@ -61,7 +100,7 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn new(path: &Path, hash: &str, seen_from: &Path) -> Result<Self> {
+    fn new(path: &Path, hash: &str, seen_from: &Path) -> Result<Self> {
         // The last name may be a link into a store of models; keeping it lets the link move with its folder.
         let absolute = std::path::absolute(path).in_file(path)?;
         let folder = absolute.parent().unwrap_or(&absolute).canonicalize().in_file(path)?;

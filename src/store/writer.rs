@@ -5,7 +5,7 @@ use std::io;
 use hdf5::file::{FileCloseDegree, LibraryVersion};
 use hdf5::{Dataset, File, H5Type, Selection};
 use ndarray::ArrayViewD;
-use serde::Serialize;
+use numerics::Point;
 
 use super::Output;
 use super::attribute::{write_fixed_text, write_number, write_text};
@@ -85,6 +85,15 @@ impl Writer {
         self.check(dataset.write_raw(values))
     }
 
+    /// Writes the datasets `x` and `z` of a group.
+    pub fn points(&mut self, group: &str, axes: &[&str], storage: Storage, points: &[Point]) -> Result<()> {
+        for (axis, name) in ["x", "z"].into_iter().enumerate() {
+            let values: Vec<f64> = points.iter().map(|point| point[axis]).collect();
+            self.array(&format!("{group}/{name}"), axes, "m", storage, &values)?;
+        }
+        Ok(())
+    }
+
     /// Writes whole rows. `start` holds the leading indices; the last of them counts rows.
     pub fn fill<T: H5Type>(&self, dataset: &Dataset, start: &[usize], values: &[T]) -> Result<()> {
         let mut shape = dataset.shape();
@@ -111,7 +120,7 @@ impl Writer {
     }
 
     /// Writes the record and gives the file its name. Returns its size in bytes.
-    pub fn finish(self, record: &Record<impl Serialize>) -> Result<u64> {
+    pub fn finish(self, record: &Record) -> Result<u64> {
         self.check(self.axes.finish(&self.file))?;
         self.text("/", "kind", &record.kind.to_string())?;
         self.text("/", "software", concat!("besselwave ", env!("CARGO_PKG_VERSION")))?;
