@@ -9,18 +9,19 @@ pub enum Error {
     /// The right-hand sides, the wanted rows or the analysis do not fit the matrix.
     #[error("the system cannot be solved: {0}")]
     Mismatch(String),
-    /// A row or a column holds only zeros.
-    #[error("the matrix is singular: its {line} {index} holds only zeros")]
-    Empty { line: &'static str, index: usize },
-    /// Refinement did not bring the solution to the accuracy asked for.
+    /// A row holds only zeros.
+    #[error("the matrix is singular: its row {0} holds only zeros")]
+    EmptyRow(usize),
+    /// Refinement did not make the solution accurate.
     #[error(
-        "the matrix is singular or nearly so: after refinement in double precision the solution's relative error \
-         is still about {error:.1e}"
+        "the matrix is singular, or too nearly so for {} precision: after refinement the solution's relative error \
+         is still about {error:.1e}",
+        if *single { "single" } else { "double" }
     )]
-    Inaccurate { error: f64 },
-    /// The operating system refused the memory.
-    #[error("there is not enough memory for {:.1} GB of {purpose}", *bytes as f64 / 1e9)]
-    Memory { bytes: usize, purpose: &'static str },
+    Inaccurate { error: f64, single: bool },
+    /// The operating system refused this many more bytes.
+    #[error("the memory ran out when the sparse solver asked for another {} MB", .0.div_ceil(1_000_000))]
+    Memory(usize),
 }
 
 pub type Result<T> = std::result::Result<T, Error>;

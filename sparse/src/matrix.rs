@@ -59,6 +59,17 @@ impl Matrix {
         &self.values
     }
 
+    /// Tells whether an analysis belongs to this pattern.
+    pub(crate) fn pattern_hash(&self) -> u64 {
+        let row_hash = |row: usize| {
+            let squares = self.row(row).0.iter().map(|&column| (u64::from(column) + 1).pow(2));
+            let sum = squares.fold(row as u64, u64::wrapping_add).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            (sum ^ (sum >> 32)).wrapping_mul(2 * row as u64 + 1)
+        };
+        (0..self.size()).into_par_iter().with_min_len(4096).map(row_hash).reduce(|| 0, u64::wrapping_add)
+    }
+
+    #[inline]
     pub(crate) fn row(&self, row: usize) -> (&[u32], &[Complex64]) {
         let entries = self.starts[row]..self.starts[row + 1];
         (&self.columns[entries.clone()], &self.values[entries])

@@ -1,0 +1,74 @@
+//! Dense kernels, in either precision. Matrices are stored by rows.
+
+mod inverse;
+mod product;
+
+use bytemuck::Pod;
+use faer::traits::RealField;
+use num_complex::{Complex, Complex64};
+use num_traits::{Float, NumAssign};
+use pulp::Simd;
+
+pub use inverse::Inverter;
+pub use product::{Update, multiply};
+
+/// `f32` or `f64`, with the vector operations that the kernels need.
+pub trait Real: Float + NumAssign + RealField + Pod + Default + Send + Sync {
+    /// The largest multiplier that an elimination may have. Rounding errors grow in proportion to it.
+    const GROWTH_LIMIT: f64;
+    type Vector<S: Simd>: Pod;
+
+    fn narrow(value: f64) -> Self;
+    fn widen(self) -> f64;
+    fn splat<S: Simd>(simd: S, value: Self) -> Self::Vector<S>;
+    /// a b + c
+    fn fused<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>, c: Self::Vector<S>) -> Self::Vector<S>;
+}
+
+macro_rules! real {
+    ($real:ty, $limit:expr, $vector:ident, $splat:ident, $fused:ident) => {
+        impl Real for $real {
+            const GROWTH_LIMIT: f64 = $limit;
+            type Vector<S: Simd> = S::$vector;
+
+            #[inline(always)]
+            fn narrow(value: f64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn widen(self) -> f64 {
+                self.into()
+            }
+
+            #[inline(always)]
+            fn splat<S: Simd>(simd: S, value: Self) -> S::$vector {
+                simd.$splat(value)
+            }
+
+            #[inline(always)]
+            fn fused<S: Simd>(simd: S, a: S::$vector, b: S::$vector, c: S::$vector) -> S::$vector {
+                simd.$fused(a, b, c)
+            }
+        }
+    };
+}
+
+real!(f32, 16.0, f32s, splat_f32s, mul_add_e_f32s);
+real!(f64, 256.0, f64s, splat_f64s, mul_add_e_f64s);
+
+#[inline(always)]
+pub fn narrow<R: Real>(value: Complex64) -> Complex<R> {
+    Complex::new(R::narrow(value.re), R::narrow(value.im))
+}
+
+#[inline(always)]
+pub fn widen<R: Real>(value: Complex<R>) -> Complex64 {
+    Complex::new(value.re.widen(), value.im.widen())
+}
+
+/// The power of two that brings a positive `magnitude` into [1, 2). Scaling by it rounds nothing.
+pub fn normaliser(magnitude: f64) -> f64 {
+    let exponent = (magnitude.to_bits() >> 52).clamp(1, 2045);
+    f64::from_bits((2046 - exponent) << 52)
+}

@@ -1,0 +1,145 @@
+//! The multifrontal factorisation, in either precision.
+//!
+//! Each front is a dense matrix over its pivots and its boundary. It is eliminated in panels:
+//!
+//! ```text
+//! | P  Q |   | P  0 | | I  U |        U = P^-1 Q
+//! | L  S | = | L  I | | 0  S - L U |
+//! ```
+//!
+//! A panel keeps P^-1, L and U, so that factoring and solving are both matrix products. A Helmholtz matrix makes P
+//! nearly singular whenever the region eliminated so far resonates. U is then large, and a pivot or two are delayed
+//! to the next panel or the parent front, which detunes the region.
+//!
+//! A front's rows are, in order: those delayed by each child, its own pivots, its boundary.
+
+mod assemble;
+mod backward;
+mod forward;
+mod panel;
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use num_complex::{Complex, Complex64};
+
+use crate::Result;
+use crate::analysis::{Front, PARALLEL_NODES};
+use crate::dense::Real;
+use crate::memory::{Pool, Scratch};
+use crate::sides::Sides;
+use crate::system::System;
+use panel::Panel;
+
+pub struct Lu<R> {
+    root: Factored<R>,
+    pool: Pool,
+}
+
+impl<R: Real> Lu<R> {
+    pub fn new(system: &System, progress: &(dyn Fn(f64) + Sync)) -> Result<Self> {
+        let pool = Pool::new();
+        let job = Job { system, pool: &pool, progress, done: AtomicU64::new(0) };
+        let (root, _) = job.factor(&system.analysis.root)?;
+        Ok(Self { root, pool })
+    }
+
+    /// The number of complex values kept.
+    pub fn entries(&self) -> usize {
+        self.root.entries()
+    }
+
+    /// The solutions at the `wanted` rows, or at all, as `[row][side]`. Unchecked.
+    pub fn solve(&self, system: &System, sides: &Sides, wanted: Option<&[u32]>) -> Result<Vec<Complex64>> {
+        let (root, pool) = (&system.analysis.root, &self.pool);
+        let t = std::time::Instant::now();
+        let reduced = forward::sweep(root, &self.root, sides, pool)?;
+        let t1 = t.elapsed();
+        let r = backward::sweep(system, &self.root, reduced.as_ref(), sides, wanted, pool);
+        if knob!("TRACE", 0.0) > 0.0 {
+            eprintln!("  {} sides forward {t1:?} both {:?}", sides.count(), t.elapsed());
+        }
+        r
+    }
+}
+
+/// The factors of a subtree. It has the shape of its [`Front`].
+struct Factored<R> {
+    panels: Vec<Panel<R>>,
+    /// Rows taken over from the children.
+    inherited: usize,
+    /// Rows eliminated here.
+    eliminated: usize,
+    /// All the front's rows.
+    size: usize,
+    children: Vec<Factored<R>>,
+}
+
+impl<R: Real> Factored<R> {
+    fn entries(&self) -> usize {
+        let own: usize = self.panels.iter().map(Panel::entries).sum();
+        own + self.children.iter().map(Self::entries).sum::<usize>()
+    }
+
+    /// For each row that child number `child` did not eliminate, its row in this front. Ascending.
+    fn rows_of_child(&self, front: &Front, child: usize) -> impl Iterator<Item = usize> {
+        let delayed = |child: usize| self.children[child].delayed(&front.children[child]);
+        let first = (0..child).map(delayed).sum::<usize>();
+        let boundary = front.children[child].in_parent.iter().map(|&row| row as usize + self.inherited);
+        (first..first + delayed(child)).chain(boundary)
+    }
+
+    fn delayed(&self, front: &Front) -> usize {
+        self.size - self.eliminated - front.boundary.len()
+    }
+}
+
+/// A front's dense matrix.
+struct Frontal<'a, R> {
+    values: Scratch<'a, Complex<R>>,
+    size: usize,
+    stride: usize,
+}
+
+/// Runs `task` on the number of each child of `front`, in parallel where that pays.
+fn for_children<T: Send>(front: &Front, task: impl Fn(usize) -> Result<T> + Sync) -> Result<[Option<T>; 2]> {
+    let run = |child: usize| (child < front.children.len()).then(|| task(child)).transpose();
+    let (a, b) =
+        if front.subtree().len() < PARALLEL_NODES { (run(0), run(1)) } else { rayon::join(|| run(0), || run(1)) };
+    Ok([a?, b?])
+}
+
+struct Job<'a> {
+    system: &'a System<'a>,
+    pool: &'a Pool,
+    progress: &'a (dyn Fn(f64) + Sync),
+    done: AtomicU64,
+}
+
+impl<'a> Job<'a> {
+    /// Factors a subtree. What is left to eliminate is in the trailing rows and columns of the returned matrix.
+    fn factor<R: Real>(&self, front: &Front) -> Result<(Factored<R>, Frontal<'a, R>)> {
+        let results = for_children(front, |child| self.factor::<R>(&front.children[child]))?;
+        let (children, remainders): (Vec<_>, Vec<_>) = results.into_iter().flatten().unzip();
+        let inherited = children.iter().zip(&front.children).map(|(child, front)| child.delayed(front)).sum();
+        let candidates = inherited + front.pivots.len();
+        let size = candidates + front.boundary.len();
+        let mut factored = Factored { panels: Vec::new(), inherited, eliminated: 0, size, children };
+
+        let mut frontal = assemble::assemble(self.system, front, &factored, &remainders, self.pool)?;
+        drop(remainders);
+        factored.panels = panel::eliminate(&mut frontal, candidates, self.pool)?;
+        factored.eliminated = factored.panels.last().map_or(0, |panel| panel.pivots.end);
+        self.report(front);
+        Ok((factored, frontal))
+    }
+
+    /// Small subtrees are counted by the first large front above them.
+    fn report(&self, front: &Front) {
+        let is_small = |front: &&Front| front.subtree().len() < PARALLEL_NODES;
+        if !is_small(&front) {
+            let work = front.own_work() + front.children.iter().filter(is_small).map(|child| child.work).sum::<f64>();
+            let done = self.done.fetch_add(work as u64, Relaxed) as f64 + work;
+            (self.progress)((done / self.system.analysis.root.work).min(1.0));
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Eliminates a front's pivots, a panel at a time.
+
+use std::ops::Range;
+
+use bytemuck::cast_slice;
+use faer::{MatMut, MatRef};
+use num_complex::Complex;
+use num_traits::Float;
+
+use super::Frontal;
+use crate::Result;
+use crate::dense::{Inverter, Real, Update, multiply};
+use crate::memory::{Buffer, Pool};
+
+/// After this many delays in a row, a panel is not merely resonant, and the whole of it is delayed.
+const MOST_DELAYS: usize = 12;
+/// A panel that has grown to this width is taken as it is, which bounds the time spent on a singular matrix.
+const WIDEST: usize = 512;
+
+/// One step of block elimination. See the parent module for P, L and U.
+pub(super) struct Panel<R> {
+    /// Pairs of the front's rows, and columns, that were exchanged just before this step.
+    pub swaps: Vec<(usize, usize)>,
+    /// The rows of the front that this step eliminates.
+    pub pivots: Range<usize>,
+    /// The number of rows after them.
+    rest: usize,
+    /// P^-1, U and L in turn.
+    values: Buffer<Complex<R>>,
+}
+
+impl<R: Real> Panel<R> {
+    pub fn entries(&self) -> usize {
+        self.values.len()
+    }
+
+    fn part(&self, start: usize, rows: usize, columns: usize) -> MatRef<'_, Complex<R>> {
+        MatRef::from_row_major_slice(&self.values[start..][..rows * columns], rows, columns)
+    }
+
+    pub fn inverse(&self) -> MatRef<'_, Complex<R>> {
+        self.part(0, self.pivots.len(), self.pivots.len())
+    }
+
+    pub fn upper(&self) -> MatRef<'_, Complex<R>> {
+        self.part(self.pivots.len().pow(2), self.pivots.len(), self.rest)
+    }
+
+    pub fn lower(&self) -> MatRef<'_, Complex<R>> {
+        self.part(self.pivots.len() * (self.pivots.len() + self.rest), self.rest, self.pivots.len())
+    }
+}
+
+/// Eliminates as many of the first `candidates` rows as is stable. Those delayed end up just after the last panel.
+pub(super) fn eliminate<R: Real>(front: &mut Frontal<R>, candidates: usize, pool: &Pool) -> Result<Vec<Panel<R>>> {
+    let count = candidates.div_ceil(knob!("PANEL", 64.0) as usize);
+    let mut panels: Vec<Panel<R>> = Vec::with_capacity(count);
+    for number in 1..=count {
+        let start = panels.last().map_or(0, |panel| panel.pivots.end);
+        let end = (candidates * number / count).next_multiple_of(4).min(candidates);
+        let panel = choose_pivots(front, start..end, pool)?;
+        let rest = panel.pivots.end..front.size;
+        multiply(front.block_mut(rest.clone(), rest), Update::Subtract, panel.lower(), panel.upper());
+        panels.push(panel);
+    }
+    Ok(panels)
+}
+
+/// The panel of all the `pivots` but those that would make U large.
+fn choose_pivots<R: Real>(front: &mut Frontal<R>, mut pivots: Range<usize>, pool: &Pool) -> Result<Panel<R>> {
+    let (start, size, stride) = (pivots.start, front.size, front.stride);
+    let mut values = pool.lasting(pivots.len() * (2 * (size - start) - pivots.len()))?;
+    let mut swaps = Vec::new();
+    let mut limit = R::GROWTH_LIMIT * knob!("GROW", 1.0);
+    while !pivots.is_empty() {
+        let (width, rest) = (pivots.len(), size - pivots.end);
+        let (inverse, others) = values.split_at_mut(width * width);
+        let (upper, lower) = others.split_at_mut(width * rest);
+        Inverter { block: &front.values[start * (stride + 1)..], stride, size: width, inverse, pool }.run()?;
+        multiply(
+            MatMut::from_row_major_slice_mut(upper, width, rest),
+            Update::Replace,
+            MatRef::from_row_major_slice(inverse, width, width),
+            front.block_mut(pivots.clone(), pivots.end..size).as_ref(),
+        );
+        if width >= WIDEST || is_bounded(upper, R::narrow(limit)) {
+            for (kept, row) in lower.chunks_exact_mut(width).zip(front.values[pivots.end * stride..].chunks(stride)) {
+                kept.copy_from_slice(&row[pivots.clone()]);
+            }
+            break;
+        }
+        // Without pivot i, the determinant of P is multiplied by (P^-1)_ii: leave out the one that raises it most.
+        let gain = |pivot: usize| inverse[pivot * (width + 1)].norm_sqr().widen();
+        let worst = (0..width).max_by(|&a, &b| gain(a).total_cmp(&gain(b))).unwrap_or(0);
+        pivots.end -= 1;
+        front.swap(start, start + worst, pivots.end);
+        swaps.push((start + worst, pivots.end));
+        // Some matrices have large multipliers whatever is delayed.
+        limit *= 1.5;
+        if swaps.len() == MOST_DELAYS {
+            pivots.end = start;
+        }
+    }
+    Ok(Panel { swaps, rest: size - pivots.end, pivots, values })
+}
+
+/// False for values that are not numbers.
+fn is_bounded<R: Real>(values: &[Complex<R>], limit: R) -> bool {
+    cast_slice::<_, R>(values).iter().fold(true, |bounded, &part| bounded & (Float::abs(part) <= limit))
+}
+
+impl<R: Real> Frontal<'_, R> {
+    fn block_mut(&mut self, rows: Range<usize>, columns: Range<usize>) -> MatMut<'_, Complex<R>> {
+        MatMut::from_row_major_slice_mut(&mut self.values, self.size, self.stride).get_mut(rows, columns)
+    }
+
+    /// Exchanges two unknowns in the part from row and column `start` on.
+    fn swap(&mut self, start: usize, a: usize, b: usize) {
+        let stride = self.stride;
+        (start..self.size).for_each(|column| self.values.swap(a * stride + column, b * stride + column));
+        (start..self.size).for_each(|row| self.values.swap(row * stride + a, row * stride + b));
+    }
+}
+
+/// Exchanges two rows of a block of right-hand sides.
+pub(super) fn swap_rows<T>(values: &mut [T], width: usize, (a, b): (usize, usize)) {
+    (0..width).for_each(|column| values.swap(a * width + column, b * width + column));
+}

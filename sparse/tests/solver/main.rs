@@ -1,0 +1,6 @@
+//! The solver against faer's sparse LU and exact results.
+
+mod accuracy;
+mod problems;
+mod refusals;
+mod sparse_sides;
