@@ -23,3 +23,9 @@ macro_rules! ensure {
     };
 }
 pub(crate) use ensure;
+
+impl From<sparse::Error> for Error {
+    fn from(error: sparse::Error) -> Self {
+        Self::Solver(error.to_string())
+    }
+}

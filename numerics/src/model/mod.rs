@@ -1,5 +1,10 @@
 //! The medium: samples on a regular grid, and what lies between them.
 
+mod medium;
+mod table;
+
+pub(crate) use medium::{Cells, Medium, Property};
+
 use crate::Point;
 use crate::error::{Result, ensure};
 
@@ -151,4 +156,20 @@ fn check_samples(grid: &Grid, name: &str, values: &[f32], fix: &str) -> Result<(
         j + 1,
         values.len()
     )))
+}
+
+/// Interpolates samples stored `[x][z]` at a position counted in samples, clamped to their extent.
+#[inline]
+pub(crate) fn bilinear<T>(at: [f64; 2], shape: [usize; 2], sample: impl Fn(usize) -> T) -> T
+where
+    T: std::ops::Mul<f64, Output = T> + std::ops::Add<Output = T>,
+{
+    let split = |axis: usize| {
+        let at = at[axis].clamp(0.0, (shape[axis] - 1) as f64);
+        let cell = (at as usize).min(shape[axis] - 2);
+        (cell, at - cell as f64)
+    };
+    let ((i, u), (j, v)) = (split(0), split(1));
+    let column = |i: usize| sample(i * shape[1] + j) * (1.0 - v) + sample(i * shape[1] + j + 1) * v;
+    column(i) * (1.0 - u) + column(i + 1) * u
 }

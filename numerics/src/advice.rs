@@ -1,0 +1,70 @@
+//! What a run will cost, and warnings about settings that cannot be accurate.
+
+use std::f64::consts::TAU;
+
+use crate::nodes::{Boundary, DEFAULT_PPW, Layout};
+use crate::{Model, NodeSettings, Nodes, Scheme, SolveSettings, WeightSettings};
+
+/// Peak bytes of each stage, beside the model and its tables.
+#[derive(Clone, Copy, Debug)]
+pub struct Memory {
+    pub nodes: f64,
+    pub weights: f64,
+    pub solve: f64,
+    /// Nodes in an interior stencil.
+    pub stencil: usize,
+}
+
+pub fn estimate_memory(count: f64, nodes: &NodeSettings, weights: &WeightSettings, solve: &SolveSettings) -> Memory {
+    let stencil = weights.stencil_for(nodes);
+    // A node takes 25 bytes and as much again in the neighbour tree; a weight takes 20 with its column.
+    let (points, matrix) = (55.0 * count, (8.0 + 20.0 * stencil as f64) * count);
+    // A block of fields is held as solved, transposed, and while it is being written.
+    let fields = 3.0 * 16.0 * count * crate::solve::block_size(count) as f64;
+    let factors = sparse::estimate_bytes(count, stencil, solve.precision.into());
+    Memory { nodes: 160.0 * count, weights: points + 2.0 * matrix, solve: points + matrix + factors + fields, stencil }
+}
+
+/// Reasons why these nodes and settings will miss 1%, each with its numbers and its fix.
+pub fn warnings(model: &Model, nodes: &Nodes, settings: &WeightSettings) -> Vec<String> {
+    let mut found = Vec::new();
+    let (ppw, wanted) = (nodes.ppw(), NodeSettings::default().ppw_for(model));
+    let (slowest, fastest) = model.vp().iter().fold((f32::MAX, 0.0_f32), |(a, b), &speed| (a.min(speed), b.max(speed)));
+    let varies = fastest > 1.001 * slowest;
+    if ppw < 0.9 * if nodes.settings.layout == Layout::Adaptive { wanted } else { DEFAULT_PPW } {
+        let wavelength = f64::from(slowest) * TAU / nodes.frequency.omega().norm();
+        found.push(format!(
+            "{ppw} nodes per wavelength ({:.1} m apart where the speed is {slowest:.0} m/s) will not reach 1%; use --ppw {wanted} or more",
+            wavelength / ppw
+        ));
+    }
+    let (stencil, usual) =
+        (settings.stencil_for(&nodes.settings), WeightSettings::default().stencil_for(&nodes.settings));
+    let fewest = match nodes.settings.layout {
+        Layout::Square if !varies => 9,
+        _ => 13,
+    };
+    if stencil < fewest {
+        found.push(format!("stencils of {stencil} nodes cancel too few waves to reach 1%; use --stencil {usual}"));
+    }
+    if settings.scheme == Scheme::Paper && varies {
+        found.push(format!(
+            "--scheme paper freezes the speed over each stencil, but here it runs from {slowest:.0} to {fastest:.0} m/s; \
+             errors of 5 to 20% are usual on such models. Use --scheme medium"
+        ));
+    }
+    if settings.scheme == Scheme::Paper && model.rho().is_some() {
+        found.push("--scheme paper ignores the model's density; use --scheme medium".into());
+    }
+    if nodes.settings.boundary != Boundary::Pml {
+        found.push(
+            "absorbing conditions echo oblique waves (at 60 degrees: 33% for abc1, 11% for abc2, 4% for abc3); \
+             use --boundary pml to reach 1%"
+                .into(),
+        );
+    }
+    if settings.q_frequency.is_some() && model.q().is_none() {
+        found.push("--q-frequency has no effect, because the model has no Q; give --q to ingest".into());
+    }
+    found
+}

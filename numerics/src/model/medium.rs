@@ -1,0 +1,144 @@
+//! The model at one frequency, defined everywhere: bilinear between samples and unchanged beyond the edges.
+
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+
+use super::table::{AreaTable, Taps};
+use super::{Grid, Model};
+use crate::{Frequency, Point};
+
+/// Density makes products of bilinear fields, which are tabulated on a grid refined up to this size.
+const REFINED_SAMPLES: f64 = 4e6;
+
+/// What can be averaged. b is the buoyancy 1/rho, or 1 without density, and s is the slowness.
+#[derive(Clone, Copy)]
+pub(crate) enum Property {
+    /// The real part of b s^2.
+    MassReal,
+    /// Its imaginary part.
+    MassImaginary,
+    Buoyancy,
+    Density,
+}
+
+pub(crate) struct Medium<'a> {
+    model: &'a Model,
+    omega: Complex64,
+    /// The factor of 1/Q in the slowness, (1 + loss / Q) / c.
+    loss: Complex64,
+    mirrored: bool,
+    table_grid: Grid,
+    /// By [`Property`]; absent where the property is 0 (the imaginary mass) or 1.
+    tables: [Option<AreaTable>; 4],
+}
+
+/// A regular block of boxes, and room to average over them.
+#[derive(Default)]
+pub(crate) struct Cells {
+    x_edges: Vec<Taps>,
+    z_edges: Vec<Taps>,
+    per_area: f64,
+    work: Vec<f64>,
+}
+
+impl<'a> Medium<'a> {
+    /// With `mirrored`, the medium above the top row is the mirror image of that below.
+    pub fn new(model: &'a Model, frequency: Frequency, q_frequency: Option<f64>, mirrored: bool) -> Self {
+        let omega = frequency.omega();
+        // Kolsky-Futterman; the complex logarithm keeps the damped frequencies of a gather causal.
+        let dispersion = q_frequency.map_or(Complex64::ZERO, |hz| (omega / (TAU * hz)).ln() / PI);
+        let grid = model.grid();
+        let density = model.rho().is_some_and(|rho| rho.iter().any(|&value| value != rho[0]));
+        let refine =
+            if density { (REFINED_SAMPLES / model.vp().len() as f64).sqrt().clamp(1.0, 4.0) as usize } else { 1 };
+        let (nx, nz) = ((grid.nx - 1) * refine + 1, (grid.nz - 1) * refine + 1);
+        let table_grid = Grid { nx, nz, dx: grid.dx / refine as f64, dz: grid.dz / refine as f64, ..grid };
+        let loss = Complex64::new(0.0, 0.5) - dispersion;
+        let mut medium = Self { model, omega, loss, mirrored, table_grid, tables: Default::default() };
+
+        let lossy = model.q().is_some();
+        medium.tables = if density {
+            let at = |i: usize, j: usize| [table_grid.x(i), table_grid.z(j)];
+            let mass = |i, j| medium.buoyancy(at(i, j)) * medium.bilinear(at(i, j), |n| medium.slowness2(n));
+            [
+                Some(AreaTable::new(nx, nz, |i, j| mass(i, j).re)),
+                lossy.then(|| AreaTable::new(nx, nz, |i, j| mass(i, j).im)),
+                Some(AreaTable::new(nx, nz, |i, j| medium.buoyancy(at(i, j)))),
+                Some(AreaTable::new(nx, nz, |i, j| medium.buoyancy(at(i, j)).recip())),
+            ]
+        } else {
+            [
+                Some(AreaTable::new(nx, nz, |i, j| medium.slowness2(i * nz + j).re)),
+                lossy.then(|| AreaTable::new(nx, nz, |i, j| medium.slowness2(i * nz + j).im)),
+                None,
+                None,
+            ]
+        };
+        medium
+    }
+
+    pub fn omega(&self) -> Complex64 {
+        self.omega
+    }
+
+    pub fn has(&self, property: Property) -> bool {
+        self.tables[property as usize].is_some()
+    }
+
+    /// Whether the wavenumber is real everywhere.
+    pub fn is_lossless(&self) -> bool {
+        self.omega.im == 0.0 && !self.has(Property::MassImaginary)
+    }
+
+    /// The squared wavenumber at a point.
+    pub fn wavenumber2(&self, at: Point) -> Complex64 {
+        self.omega * self.omega * self.bilinear(at, |n| self.slowness2(n))
+    }
+
+    /// 1/rho at a point, or 1 if the model has no density.
+    pub fn buoyancy(&self, at: Point) -> f64 {
+        self.model.rho().map_or(1.0, |rho| self.bilinear(at, |n| f64::from(rho[n]).recip()))
+    }
+
+    /// Lays `count` boxes of size `step`, starting from the corner `low`.
+    #[inline(always)]
+    pub fn lay(&self, cells: &mut Cells, low: Point, step: [f64; 2], count: [usize; 2]) {
+        let grid = &self.table_grid;
+        let (x, z) = ((low[0] - grid.x0) / grid.dx, (low[1] - grid.z0) / grid.dz);
+        let (x_step, z_step) = (step[0] / grid.dx, step[1] / grid.dz);
+        let z_taps = if self.mirrored && z < 0.0 { Taps::mirrored } else { Taps::new };
+        cells.x_edges.clear();
+        cells.x_edges.extend((0..=count[0]).map(|i| Taps::new(x + i as f64 * x_step, grid.nx)));
+        cells.z_edges.clear();
+        cells.z_edges.extend((0..=count[1]).map(|j| z_taps(z + j as f64 * z_step, grid.nz)));
+        cells.per_area = 1.0 / (x_step * z_step);
+    }
+
+    /// The mean of a property over each box, as `[x][z]`.
+    #[inline(always)]
+    pub fn means(&self, property: Property, cells: &mut Cells, out: &mut Vec<f64>) {
+        if let Some(table) = &self.tables[property as usize] {
+            table.integrate(&cells.x_edges, &cells.z_edges, cells.per_area, &mut cells.work, out);
+        } else {
+            out.clear();
+            let value = if matches!(property, Property::MassImaginary) { 0.0 } else { 1.0 };
+            out.resize((cells.x_edges.len() - 1) * (cells.z_edges.len() - 1), value);
+        }
+    }
+
+    #[inline(always)]
+    fn slowness2(&self, sample: usize) -> Complex64 {
+        let lossless = f64::from(self.model.vp()[sample]).powi(-2);
+        self.model.q().map_or(lossless.into(), |q| (1.0 + self.loss / f64::from(q[sample])).powi(2) * lossless)
+    }
+
+    fn bilinear<T>(&self, at: Point, sample: impl Fn(usize) -> T) -> T
+    where
+        T: std::ops::Mul<f64, Output = T> + std::ops::Add<Output = T>,
+    {
+        let grid = self.model.grid();
+        let depth = if self.mirrored { (at[1] - grid.z0).abs() } else { at[1] - grid.z0 };
+        super::bilinear([(at[0] - grid.x0) / grid.dx, depth / grid.dz], [grid.nx, grid.nz], sample)
+    }
+}

@@ -1,0 +1,130 @@
+//! Scattered nodes by an advancing front (Fornberg and Flyer, 2015), held as a height map
+//! (van der Sande and Fornberg, 2021): each node goes to the front's shallowest point and pushes it down by a disc.
+
+use super::Frame;
+use super::spacing::SpacingField;
+use crate::{Point, Progress};
+
+/// The exclusion radius over the spacing h that gives one node per h^2.
+const EXCLUSION: f64 = 1.0;
+const BINS_PER_SPACING: f64 = 12.0;
+/// The least distance to the sides and to the bottom, in exclusion radii. The front packs against the sides, but
+/// stops anywhere up to a row short of the bottom.
+const SIDE_CLEARANCE: f64 = 0.75;
+const BOTTOM_CLEARANCE: f64 = 0.55;
+const BLOCK: usize = 16;
+
+/// Nodes on the frame's edges and inside it.
+pub(super) fn scatter(frame: Frame, field: &SpacingField, progress: Progress) -> Vec<Point> {
+    let Frame { low, high } = frame;
+    let radius = |point: Point| EXCLUSION * field.at(point);
+    let mut points = divide(low, [high[0], low[1]], &radius);
+    let mut front = Front::new(frame, field.smallest() / BINS_PER_SPACING);
+    for &point in &points {
+        front.push_down(point, radius(point));
+    }
+    while let Some((bin, point)) = front.shallowest() {
+        let radius = radius(point);
+        if point[1] > high[1] - BOTTOM_CLEARANCE * radius {
+            front.set(bin, f64::INFINITY);
+        } else if (point[0] - low[0]).min(high[0] - point[0]) < SIDE_CLEARANCE * radius {
+            front.set(bin, point[1] + radius);
+        } else {
+            front.push_down(point, radius);
+            points.push(point);
+            if points.len().is_multiple_of(1 << 14) {
+                progress((point[1] - low[1]) / (high[1] - low[1]));
+            }
+        }
+    }
+    for x in [low[0], high[0]] {
+        let side = divide([x, low[1]], [x, high[1]], &radius);
+        points.extend(&side[1..side.len() - 1]);
+    }
+    points.extend(divide([low[0], high[1]], high, &radius));
+    points
+}
+
+/// Points from `start` to `end`, both included, about `spacing` apart.
+fn divide(start: Point, end: Point, spacing: &impl Fn(Point) -> f64) -> Vec<Point> {
+    let length = (end[0] - start[0]).hypot(end[1] - start[1]);
+    let at = |fraction: f64| [0, 1].map(|axis| start[axis] + fraction * (end[axis] - start[axis]));
+    // Marks an eighth of a spacing apart measure the line in spacings.
+    let mut marks = vec![0.0];
+    let mut last = 0.0;
+    while last < 1.0 {
+        last += spacing(at(last)) / (8.0 * length);
+        marks.push(last);
+    }
+    let before = marks[marks.len() - 2];
+    let eighths = (marks.len() - 2) as f64 + (1.0 - before) / (last - before);
+    let intervals = (eighths / 8.0).round().max(2.0) as usize;
+    let inner = (1..intervals).map(|i| {
+        let mark = eighths * i as f64 / intervals as f64;
+        let whole = mark as usize;
+        at(marks[whole] + mark.fract() * (marks[whole + 1] - marks[whole]))
+    });
+    [start].into_iter().chain(inner).chain([end]).collect()
+}
+
+/// The depth of the front over narrow bins of x, with a tournament tree over blocks of bins.
+struct Front {
+    first_x: f64,
+    bin_width: f64,
+    depths: Vec<f64>,
+    /// Entry n holds the lesser of entries 2n and 2n + 1; the leaves are the blocks' minima.
+    tree: Vec<f64>,
+}
+
+impl Front {
+    fn new(Frame { low, high }: Frame, bin_width: f64) -> Self {
+        let blocks = ((high[0] - low[0]) / (bin_width * BLOCK as f64)).ceil() as usize;
+        let bin_width = (high[0] - low[0]) / (blocks * BLOCK) as f64;
+        let (depths, tree) = (vec![low[1]; blocks * BLOCK], vec![low[1]; 2 * blocks]);
+        Self { first_x: low[0] + 0.5 * bin_width, bin_width, depths, tree }
+    }
+
+    fn shallowest(&self) -> Option<(usize, Point)> {
+        let (depth, blocks) = (self.tree[1], self.tree.len() / 2);
+        if !depth.is_finite() {
+            return None;
+        }
+        let mut entry = 1;
+        while entry < blocks {
+            entry = 2 * entry + usize::from(self.tree[2 * entry] != depth);
+        }
+        let start = (entry - blocks) * BLOCK;
+        let bin = start + self.depths[start..].iter().position(|&value| value == depth)?;
+        Some((bin, [self.first_x + bin as f64 * self.bin_width, depth]))
+    }
+
+    fn push_down(&mut self, centre: Point, radius: f64) {
+        let bin_at = |x: f64| (x - self.first_x) / self.bin_width;
+        let first = bin_at(centre[0] - radius).ceil() as usize;
+        let last = (bin_at(centre[0] + radius) as usize).min(self.depths.len() - 1);
+        for bin in first..=last {
+            let offset = self.first_x + bin as f64 * self.bin_width - centre[0];
+            let depth = centre[1] + (radius * radius - offset * offset).max(0.0).sqrt();
+            self.depths[bin] = self.depths[bin].max(depth);
+        }
+        self.refresh(first / BLOCK, last / BLOCK);
+    }
+
+    fn set(&mut self, bin: usize, depth: f64) {
+        self.depths[bin] = depth;
+        self.refresh(bin / BLOCK, bin / BLOCK);
+    }
+
+    fn refresh(&mut self, first_block: usize, last_block: usize) {
+        let lesser = |a: f64, b: f64| if b < a { b } else { a };
+        for block in first_block..=last_block {
+            let mut entry = self.tree.len() / 2 + block;
+            let mut least = self.depths[block * BLOCK..][..BLOCK].iter().copied().fold(f64::INFINITY, lesser);
+            while entry >= 1 && self.tree[entry] != least {
+                self.tree[entry] = least;
+                least = lesser(least, self.tree[entry ^ 1]);
+                entry /= 2;
+            }
+        }
+    }
+}

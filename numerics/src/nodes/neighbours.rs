@@ -1,0 +1,104 @@
+//! Finds stencils: the nearest nodes, and their mirror images above a free surface.
+
+use std::num::NonZero;
+
+use kiddo::{ImmutableKdTree, SquaredEuclidean};
+
+use super::{Layout, Nodes, Role};
+use crate::Point;
+use crate::error::{Error, Result};
+
+/// Lattice nodes whose squared distances differ by less than this fraction belong to one shell.
+const SHELL_WIDTH: f64 = 0.03;
+
+/// One member of a stencil.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Member {
+    pub node: u32,
+    /// From the stencil's centre.
+    pub offset: Point,
+    /// The node's image above a free surface, where the pressure is minus the node's.
+    pub mirrored: bool,
+}
+
+impl Member {
+    pub fn distance2(&self) -> f64 {
+        self.offset[0] * self.offset[0] + self.offset[1] * self.offset[1]
+    }
+}
+
+pub(crate) struct Neighbours<'a> {
+    points: &'a [Point],
+    tree: ImmutableKdTree<f64, 2>,
+    /// The node of each item in the tree. Nodes deep in a layer hold no pressure and are left out.
+    items: Vec<u32>,
+    surface: Option<f64>,
+    whole_shells: bool,
+}
+
+impl<'a> Neighbours<'a> {
+    pub fn new(nodes: &'a Nodes) -> Result<Self> {
+        let items: Vec<u32> =
+            (0..nodes.points.len() as u32).filter(|&n| nodes.role(n as usize) != Role::Layer).collect();
+        let physical: Vec<Point> = items.iter().map(|&n| nodes.points[n as usize]).collect();
+        let tree = ImmutableKdTree::new_from_slice_parallel(&physical)
+            .map_err(|error| Error::Invalid(format!("the nodes cannot be indexed: {error}; make them again")))?;
+        let whole_shells = nodes.settings.layout != Layout::Adaptive;
+        Ok(Self { points: &nodes.points, tree, items, surface: nodes.surface(), whole_shells })
+    }
+
+    /// The `count` nearest members, nearest first. On a lattice the last shell is completed.
+    pub fn stencil(&self, centre: Point, count: usize, members: &mut Vec<Member>) {
+        let wanted = if self.whole_shells { count + 12 } else { count };
+        members.clear();
+        self.add_nearest(centre, wanted, false, members);
+        let reach2 = members.last().map_or(0.0, Member::distance2);
+        if let Some(surface) = self.surface.filter(|surface| (centre[1] - surface).powi(2) < reach2) {
+            self.add_nearest([centre[0], 2.0 * surface - centre[1]], wanted, true, members);
+            members.sort_by(|a, b| a.distance2().total_cmp(&b.distance2()));
+        }
+        let mut kept = count.min(members.len());
+        if self.whole_shells {
+            let shell = members[kept - 1].distance2() * (1.0 + SHELL_WIDTH);
+            kept = members.partition_point(|member| member.distance2() <= shell);
+        }
+        members.truncate(kept);
+    }
+
+    /// Adds the missing mirror image of each member. The error of such a stencil fades with the pressure as its
+    /// centre nears the surface.
+    pub fn symmetrise(&self, centre: Point, members: &mut Vec<Member>) {
+        let Some(surface) = self.surface else { return };
+        for i in 0..members.len() {
+            let Member { node, offset, mirrored } = members[i];
+            let paired = members.iter().any(|other| other.node == node && other.mirrored != mirrored);
+            if !paired && self.points[node as usize][1] != surface {
+                let offset = [offset[0], 2.0 * (surface - centre[1]) - offset[1]];
+                members.push(Member { node, offset, mirrored: !mirrored });
+            }
+        }
+    }
+
+    /// The nodes within `radius` of a point, in no particular order.
+    pub fn within(&self, centre: Point, radius: f64) -> impl Iterator<Item = usize> {
+        let found = self.tree.query(&centre).within::<SquaredEuclidean<f64>>(radius * radius).execute();
+        found.into_iter().map(|result| self.items[result.item as usize] as usize)
+    }
+
+    pub fn nearest(&self, centre: Point) -> usize {
+        self.items[self.tree.query(&centre).nearest_one::<SquaredEuclidean<f64>>().execute().item as usize] as usize
+    }
+
+    fn add_nearest(&self, centre: Point, count: usize, mirrored: bool, members: &mut Vec<Member>) {
+        let count = NonZero::new(count).unwrap_or(NonZero::<usize>::MIN);
+        for result in self.tree.query(&centre).nearest_n::<SquaredEuclidean<f64>>(count).execute() {
+            let node = self.items[result.item as usize];
+            let [x, z] = self.points[node as usize];
+            if !mirrored {
+                members.push(Member { node, offset: [x - centre[0], z - centre[1]], mirrored });
+            } else if Some(z) != self.surface {
+                members.push(Member { node, offset: [x - centre[0], centre[1] - z], mirrored });
+            }
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! The distance wanted between nodes at each place.
+
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
+
+use crate::model::{Cells, Medium, Property, bilinear};
+use crate::{Frequency, Grid, Model, Point};
+
+/// The steepest change of spacing with distance. Steeper grading makes lopsided stencils.
+const MAX_SLOPE: f64 = 0.1;
+/// However long the waves, the model is meshed as if its area held this many wavelengths squared.
+const FEWEST_WAVELENGTHS: f64 = 6.0;
+
+/// Turns speed into spacing at one frequency.
+#[derive(Clone, Copy)]
+pub(super) struct Resolution {
+    /// Spacing over speed, in seconds.
+    per_speed: f64,
+    widest: f64,
+}
+
+impl Resolution {
+    pub fn new(grid: Grid, frequency: Frequency, ppw: f64) -> Self {
+        let [width, depth] = grid.size();
+        let widest = (width * depth).sqrt() / (FEWEST_WAVELENGTHS * ppw);
+        Self { per_speed: TAU / (frequency.omega().norm() * ppw), widest }
+    }
+
+    pub fn spacing(self, speed: f64) -> f64 {
+        (self.per_speed * speed).min(self.widest)
+    }
+
+    /// Nodes inside the model before the slope is limited, and the smallest spacing, from a sample of the model.
+    pub fn survey(self, model: &Model) -> (f64, f64) {
+        let grid = model.grid();
+        let columns = model.vp().chunks(grid.nz).step_by(grid.nx.div_ceil(512));
+        let speeds = columns.flat_map(|column| column.iter().step_by(grid.nz.div_ceil(512)));
+        let (mut density, mut count, mut smallest) = (0.0, 0.0, f64::INFINITY);
+        for spacing in speeds.map(|&speed| self.spacing(speed.into())) {
+            density += spacing.powi(-2);
+            count += 1.0;
+            smallest = smallest.min(spacing);
+        }
+        let [width, depth] = grid.size();
+        (width * depth * density / count, smallest)
+    }
+}
+
+/// The spacing on a grid over the model, unchanged beyond its edges.
+pub(super) struct SpacingField {
+    low: Point,
+    step: [f64; 2],
+    shape: [usize; 2],
+    values: Vec<f64>,
+}
+
+impl SpacingField {
+    pub fn new(model: &Model, medium: &Medium, resolution: Resolution) -> Self {
+        let (low, size) = (model.grid().low(), model.grid().size());
+        let (count, smallest) = resolution.survey(model);
+        // One very slow sample must not make this grid much larger than the node set.
+        let target = smallest.max((size[0] * size[1] / (8.0 * count)).sqrt());
+        let shape = size.map(|length| (length / target).ceil() as usize + 1);
+        let step = [0, 1].map(|axis| size[axis] / (shape[axis] - 1) as f64);
+        let mut values = vec![0.0; shape[0] * shape[1]];
+        values.par_chunks_mut(shape[1]).enumerate().for_each_init(
+            <(Cells, Vec<f64>, Vec<f64>)>::default,
+            |(cells, mass, buoyancy), (i, column)| {
+                let corner = [low[0] + (i as f64 - 0.5) * step[0], low[1] - 0.5 * step[1]];
+                medium.lay(cells, corner, step, [1, shape[1]]);
+                medium.means(Property::MassReal, cells, mass);
+                medium.means(Property::Buoyancy, cells, buoyancy);
+                for ((spacing, mass), buoyancy) in column.iter_mut().zip(&*mass).zip(&*buoyancy) {
+                    *spacing = resolution.spacing((buoyancy / mass.abs()).sqrt());
+                }
+            },
+        );
+        let mut field = Self { low, step, shape, values };
+        field.limit_slope();
+        field
+    }
+
+    pub fn at(&self, point: Point) -> f64 {
+        bilinear([0, 1].map(|axis| (point[axis] - self.low[axis]) / self.step[axis]), self.shape, |n| self.values[n])
+    }
+
+    pub fn smallest(&self) -> f64 {
+        self.values.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    /// Lowers the spacing beside slow zones, by the two sweeps of a chamfer distance transform.
+    fn limit_slope(&mut self) {
+        let nz = self.shape[1];
+        let slope = MAX_SLOPE;
+        let [across, down] = self.step.map(|step| slope * step);
+        let diagonal = across.hypot(down);
+        for _ in 0..2 {
+            for n in 0..self.values.len() {
+                let j = n % nz;
+                let mut value = self.values[n];
+                if j > 0 {
+                    value = value.min(self.values[n - 1] + down);
+                }
+                if n >= nz {
+                    let beside = n - nz;
+                    let corners =
+                        self.values[beside - usize::from(j > 0)].min(self.values[beside + usize::from(j + 1 < nz)]);
+                    value = value.min(self.values[beside] + across).min(corners + diagonal);
+                }
+                self.values[n] = value;
+            }
+            self.values.reverse();
+        }
+    }
+}

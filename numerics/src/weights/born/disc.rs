@@ -1,0 +1,228 @@
+//! The unit disc cut into square cells, and the Green's function between them.
+//!
+//! The cells are four mirror images of one quadrant. Splitting a field by its parity in x and z splits the
+//! Green's matrix into four blocks, which takes a quarter of the work to apply.
+
+use std::sync::OnceLock;
+
+use super::lanes::{LANES, Lanes, ROWS, multiply};
+use crate::Point;
+use crate::weights::bessel::{green, green_series, harmonics, terms_for};
+
+/// Green's functions are tabulated at multiples of this squared wavenumber, up to `LEVELS` of them either side of 0.
+const LEVEL_STEP: f64 = 0.5;
+const LEVELS: i32 = 200;
+/// The logarithm is ln(r^2 / this). It picks the multiple of J0 in G that makes the Born series converge fast.
+const LOG_SCALE2: f64 = 0.6;
+/// Inside this many cells' widths the logarithm is smoothed. At 0.94 the centre value is that of the corrected
+/// trapezoidal rule (Marin, Runborg and Tornberg, 2014).
+const CORE: f64 = 0.94;
+
+pub(super) struct Disc {
+    /// Cells across the diameter; even.
+    pub across: usize,
+    /// The width of a cell.
+    pub step: f64,
+    /// Column and row of each cell. Cell `image * quadrant + c` is cell c mirrored in x if `image` is odd, and in z
+    /// if it is above 1.
+    pub cells: Vec<[usize; 2]>,
+    pub centres: Vec<Point>,
+    /// The cells to the left, right, above and below; a cell is its own neighbour at the rim.
+    pub neighbours: Vec<[u32; 4]>,
+    /// The cells' x and z, sixteen at a time.
+    pub coordinates: Vec<[Lanes; 2]>,
+    /// Re and Im of (x + i z)^m on each cell, for each batch of harmonics.
+    powers: Vec<OnceLock<Vec<Lanes>>>,
+    kernels: Vec<OnceLock<Kernel>>,
+}
+
+/// The Green's function of one real squared wavenumber, times a cell's area.
+pub(super) struct Kernel {
+    pub k2: f64,
+    /// One matrix for each parity.
+    blocks: [Vec<[f32; ROWS]>; 4],
+    /// The coefficients of r^2t in G = a ln(r^2) + b, highest first.
+    series: Vec<[f32; 2]>,
+}
+
+impl Disc {
+    pub fn new(across: usize) -> Self {
+        let (half, step) = (across / 2, 2.0 / across as f64);
+        let centre = |[i, j]: [usize; 2]| [i, j].map(|index| (index as f64 + 0.5) * step - 1.0);
+        let square = (half..across).flat_map(|i| (half..across).map(move |j| [i, j]));
+        let quadrant: Vec<_> = square.filter(|&cell| centre(cell)[0].hypot(centre(cell)[1]) < 1.0).collect();
+        let flip = |index: usize, flipped: bool| if flipped { across - 1 - index } else { index };
+        let images =
+            (0..4).flat_map(|image| quadrant.iter().map(move |&[i, j]| [flip(i, image % 2 == 1), flip(j, image > 1)]));
+        let cells: Vec<[usize; 2]> = images.collect();
+        let centres: Vec<Point> = cells.iter().map(|&cell| centre(cell)).collect();
+        let neighbours = cells.iter().enumerate().map(|(own, &[i, j])| {
+            let beside = [[i.wrapping_sub(1), j], [i + 1, j], [i, j.wrapping_sub(1)], [i, j + 1]];
+            beside.map(|cell| cells.iter().position(|&other| other == cell).unwrap_or(own) as u32)
+        });
+        let lanes_of =
+            |chunk: &[Point], axis: usize| Lanes::from_fn(|lane| chunk.get(lane).map_or(0.0, |c| c[axis] as f32));
+        Self {
+            across,
+            step,
+            neighbours: neighbours.collect(),
+            coordinates: centres.chunks(LANES).map(|chunk| [0, 1].map(|axis| lanes_of(chunk, axis))).collect(),
+            cells,
+            centres,
+            powers: (0..8).map(|_| OnceLock::new()).collect(),
+            kernels: (0..=2 * LEVELS).map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    /// The harmonics of zero wavenumber on each cell, from number `batch * LANES` on.
+    pub fn powers(&self, batch: usize) -> &[Lanes] {
+        self.powers[batch].get_or_init(|| {
+            let mut values = vec![0.0; (batch + 1) * LANES + 1];
+            let on_cell = |&centre: &Point| {
+                harmonics(0.0, centre, &mut values);
+                Lanes::from_fn(|lane| values[batch * LANES + lane] as f32)
+            };
+            self.centres.iter().map(on_cell).collect()
+        })
+    }
+
+    /// ln(r^2), scaled, and smoothed near 0 by a polynomial with the same value, slope and integral.
+    pub fn smooth_log(&self, r2: f64) -> f64 {
+        let core2 = self.core2();
+        let inside = (r2 / core2 - 1.0).min(0.0);
+        (r2.max(core2) / LOG_SCALE2).ln() + inside - 1.5 * inside * inside
+    }
+
+    #[inline(always)]
+    pub fn smooth_logs(&self, r2: Lanes) -> Lanes {
+        let core2 = self.core2() as f32;
+        let outside =
+            Lanes::from_fn(|lane| (if r2.0[lane] > core2 { r2.0[lane] } else { core2 }) * (1.0 / LOG_SCALE2 as f32));
+        let inside = Lanes::from_fn(|lane| if r2.0[lane] > core2 { 0.0 } else { r2.0[lane] * core2.recip() - 1.0 });
+        inside.mul_add(Lanes::splat(1.0).plus(-1.5, inside), outside.ln())
+    }
+
+    /// The logarithm that [`Self::smooth_log`] equals away from 0.
+    pub fn log(r2: f64) -> f64 {
+        (r2 / LOG_SCALE2).ln()
+    }
+
+    #[inline(always)]
+    fn core2(&self) -> f64 {
+        (CORE * self.step).powi(2)
+    }
+
+    /// The tabulated kernel nearest to a squared wavenumber.
+    pub fn kernel(&self, k2: f64) -> &Kernel {
+        let level = ((k2 / LEVEL_STEP).round() as i32).clamp(-LEVELS, LEVELS);
+        self.kernels[(level + LEVELS) as usize].get_or_init(|| self.tabulate(f64::from(level) * LEVEL_STEP))
+    }
+
+    fn tabulate(&self, k2: f64) -> Kernel {
+        let (quadrant, area) = (self.cells.len() / 4, self.step * self.step);
+        let terms = terms_for(4.0 * k2.abs(), 1e-5);
+        let by_offset: Vec<f64> = (0..self.across * self.across)
+            .map(|offset| {
+                let r2 = ((offset / self.across).pow(2) + (offset % self.across).pow(2)) as f64 * area;
+                let (a, b) = green(k2 * r2, terms);
+                area * (a * self.smooth_log(r2) + b)
+            })
+            .collect();
+        let entry = |parity: usize, row: usize, column: usize| {
+            let images = (0..4).map(|image: usize| {
+                let ([i, j], [p, q]) = (self.cells[row], self.cells[image * quadrant + column]);
+                let sign = if (image & parity).count_ones() == 1 { -0.25 } else { 0.25 };
+                sign * by_offset[i.abs_diff(p) * self.across + j.abs_diff(q)]
+            });
+            if row < quadrant { images.sum::<f64>() as f32 } else { 0.0 }
+        };
+        let blocks = [0, 1, 2, 3].map(|parity| {
+            let places = (0..quadrant).step_by(ROWS).flat_map(|first| (0..quadrant).map(move |column| (first, column)));
+            places.map(|(first, column)| std::array::from_fn(|row| entry(parity, first + row, column))).collect()
+        });
+        let scaled = |(t, (a, b)): (usize, (f64, f64))| [a, b].map(|c| (c * area * k2.powi(t as i32)) as f32);
+        let mut series: Vec<_> = green_series().take(terms).enumerate().map(scaled).collect();
+        series.reverse();
+        Kernel { k2, blocks, series }
+    }
+
+    /// The weights that give the field at `point` from sources on the cells, sixteen cells at a time.
+    #[inline(always)]
+    pub fn weights_at(&self, kernel: &Kernel, point: Point, out: &mut [Lanes]) {
+        for (out, &cells) in out.iter_mut().zip(&self.coordinates) {
+            *out =
+                self.green_lanes(cells, point, kernel.series.iter().map(|&[a, b]| [Lanes::splat(a), Lanes::splat(b)]));
+        }
+    }
+
+    /// a ln(r^2) + b between a point and sixteen cells, given the coefficients of a and b in r^2, highest first.
+    #[inline(always)]
+    pub fn green_lanes(&self, cells: [Lanes; 2], point: Point, series: impl Iterator<Item = [Lanes; 2]>) -> Lanes {
+        let (x, z) = (cells[0] - Lanes::splat(point[0] as f32), cells[1] - Lanes::splat(point[1] as f32));
+        let r2 = x.mul_add(x, z * z);
+        let (mut a, mut b) = (Lanes::ZERO, Lanes::ZERO);
+        for [next_a, next_b] in series {
+            (a, b) = (a.mul_add(r2, next_a), b.mul_add(r2, next_b));
+        }
+        a.mul_add(self.smooth_logs(r2), b)
+    }
+}
+
+impl Kernel {
+    /// The field on the cells from sources on the cells.
+    #[inline(always)]
+    pub fn apply(&self, sources: &[Lanes], work: &mut Vec<Lanes>, field: &mut [Lanes]) {
+        let quadrant = sources.len() / 4;
+        let padded = quadrant.next_multiple_of(ROWS);
+        work.resize(4 * (quadrant + padded), Lanes::ZERO);
+        let (split, products) = work.split_at_mut(4 * quadrant);
+        butterfly(sources, split);
+        for (parity, block) in self.blocks.iter().enumerate() {
+            multiply(block, &split[parity * quadrant..][..quadrant], &mut products[parity * padded..][..padded]);
+        }
+        butterfly(products, field);
+    }
+}
+
+/// Turns four mirror images into four parities, or back. Twice over it multiplies by 4.
+#[inline(always)]
+fn butterfly(input: &[Lanes], out: &mut [Lanes]) {
+    let (stride, quadrant) = (input.len() / 4, out.len() / 4);
+    for c in 0..quadrant {
+        let (a, b, p, q) = (input[c], input[stride + c], input[2 * stride + c], input[3 * stride + c]);
+        out[c] = (a + b) + (p + q);
+        out[quadrant + c] = (a - b) + (p - q);
+        out[2 * quadrant + c] = (a + b) - (p + q);
+        out[3 * quadrant + c] = (a - b) - (p - q);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fast_kernels_match_the_plain_sum() {
+        let disc = Disc::new(12);
+        let kernel = disc.kernel(4.6);
+        let sources: Vec<_> =
+            (0..disc.cells.len()).map(|c| Lanes::from_fn(|lane| ((c * c + lane) as f32).sin())).collect();
+        let weight = |from: Point, to: Point| {
+            let r2 = (from[0] - to[0]).powi(2) + (from[1] - to[1]).powi(2);
+            let (a, b) = green(kernel.k2 * r2, 30);
+            disc.step.powi(2) * (a * disc.smooth_log(r2) + b)
+        };
+        let mut field = sources.clone();
+        kernel.apply(&sources, &mut Vec::new(), &mut field);
+        for (&centre, value) in disc.centres.iter().zip(&field) {
+            let plain: f64 =
+                disc.centres.iter().zip(&sources).map(|(&c, s)| weight(c, centre) * f64::from(s.0[3])).sum();
+            assert!((f64::from(value.0[3]) - plain).abs() < 1e-6);
+        }
+        let mut weights = vec![Lanes::ZERO; disc.coordinates.len()];
+        disc.weights_at(kernel, [0.3, -0.71], &mut weights);
+        for (c, &centre) in disc.centres.iter().enumerate() {
+            assert!((f64::from(weights[c / LANES].0[c % LANES]) - weight(centre, [0.3, -0.71])).abs() < 1e-6);
+        }
+    }
+}

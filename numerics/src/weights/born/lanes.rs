@@ -1,0 +1,97 @@
+//! Sixteen local solutions side by side, in single precision, so that loops over them become vector instructions.
+
+pub(crate) const LANES: usize = 16;
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(crate) struct Lanes(pub [f32; LANES]);
+
+impl Lanes {
+    pub const ZERO: Self = Self([0.0; LANES]);
+
+    #[inline(always)]
+    pub fn splat(value: f32) -> Self {
+        Self([value; LANES])
+    }
+
+    #[inline(always)]
+    pub fn from_fn(value: impl Fn(usize) -> f32) -> Self {
+        let mut lanes = Self::ZERO;
+        for lane in 0..LANES {
+            lanes.0[lane] = value(lane);
+        }
+        lanes
+    }
+
+    /// `self + factor * other`, fused.
+    #[inline(always)]
+    pub fn plus(self, factor: f32, other: Self) -> Self {
+        Self::from_fn(|lane| factor.mul_add(other.0[lane], self.0[lane]))
+    }
+
+    /// `self * factor + other`, fused.
+    #[inline(always)]
+    pub fn mul_add(self, factor: Self, other: Self) -> Self {
+        Self::from_fn(|lane| self.0[lane].mul_add(factor.0[lane], other.0[lane]))
+    }
+
+    /// The natural logarithm of positive normal numbers, within 1e-6.
+    #[inline(always)]
+    pub fn ln(self) -> Self {
+        Self::from_fn(|lane| {
+            // Split off a power of two, leaving m in [2/3, 4/3); then ln m = 2 atanh((m - 1) / (m + 1)).
+            let bits = self.0[lane].to_bits() as i32;
+            let exponent = bits.wrapping_sub(0x3f2a_aaab) >> 23;
+            let m = f32::from_bits(bits.wrapping_sub(exponent << 23) as u32);
+            let s = (m - 1.0) / (m + 1.0);
+            let series = (s * s).mul_add((s * s).mul_add((s * s).mul_add(2.0 / 7.0, 0.4), 2.0 / 3.0), 2.0);
+            (exponent as f32).mul_add(std::f32::consts::LN_2, s * series)
+        })
+    }
+}
+
+macro_rules! lanewise {
+    ($trait:ident, $method:ident, $operator:tt) => {
+        impl std::ops::$trait for Lanes {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self::from_fn(|lane| self.0[lane] $operator other.0[lane])
+            }
+        }
+    };
+}
+lanewise!(Add, add, +);
+lanewise!(Sub, sub, -);
+lanewise!(Mul, mul, *);
+
+/// Rows of a matrix that [`multiply`] works on at once; they fill the vector registers of AVX2.
+pub(crate) const ROWS: usize = 5;
+
+/// `out = matrix * input`. The matrix is stored `[block of ROWS rows][column]`, and `out` holds whole blocks.
+#[multiversion::multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
+pub(crate) fn multiply(matrix: &[[f32; ROWS]], input: &[Lanes], out: &mut [Lanes]) {
+    for (block, out) in matrix.chunks_exact(input.len()).zip(out.as_chunks_mut::<ROWS>().0) {
+        let mut sums = [Lanes::ZERO; ROWS];
+        for (column, &value) in block.iter().zip(input) {
+            for row in 0..ROWS {
+                sums[row] = sums[row].plus(column[row], value);
+            }
+        }
+        *out = sums;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn logarithm_matches_the_standard_library() {
+        for start in [1e-6, 0.01, 0.6, 30.0] {
+            let values = Lanes::from_fn(|lane| start * 1.13_f32.powi(lane as i32));
+            assert!((0..LANES).all(|lane| (values.ln().0[lane] - values.0[lane].ln()).abs() < 2e-6));
+        }
+    }
+}
