@@ -1,0 +1,60 @@
+//! Taking a file out of gzip, tar and zip wrappers, recognised by their content.
+
+use std::io::Cursor;
+
+use crate::bytes::Bytes;
+use crate::error::{Result, bail, invalid, quoted};
+use crate::section::Hints;
+
+/// Removes every wrapper but that of an npz file, which is a format of its own.
+pub(crate) fn unpack(mut bytes: Bytes, hints: &Hints, notes: &mut Vec<String>) -> Result<Bytes> {
+    for _ in 0..4 {
+        bytes = match &bytes[..] {
+            [0x1f, 0x8b, 8, 0..0x20, ..] => Bytes::collect(flate2::bufread::MultiGzDecoder::new(&bytes[..]))?,
+            [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..]
+            | [0xfd, b'7', b'z', b'X', b'Z', ..]
+            | [0x28, 0xb5, 0x2f, 0xfd, ..] => {
+                bail!("the file is packed with bzip2, xz or zstd; unpack it first, or pipe it in and name the file -")
+            }
+            start if start.get(257..262) == Some(b"ustar") => from_tar(&bytes, hints, notes)?,
+            _ => return Ok(bytes),
+        };
+    }
+    bail!("the file is packed several times over; unpack it first")
+}
+
+fn damaged(error: impl std::fmt::Display) -> crate::Error {
+    invalid!("the archive is cut short or damaged ({}); fetch it again", quoted(&error.to_string()))
+}
+
+fn from_tar(bytes: &Bytes, hints: &Hints, notes: &mut Vec<String>) -> Result<Bytes> {
+    let mut archive = tar::Archive::new(Cursor::new(&bytes[..]));
+    let (mut members, mut parts) = (Vec::new(), Vec::new());
+    for entry in archive.entries_with_seek().map_err(damaged)? {
+        let entry = entry.map_err(damaged)?;
+        if entry.header().entry_type().is_file() {
+            let (start, size) = (entry.raw_file_position() as usize, entry.size());
+            parts.push(bytes.part(start..start.saturating_add(size as usize)).ok_or_else(|| damaged("it ends early"))?);
+            members.push((String::from_utf8_lossy(&entry.path_bytes()).into_owned(), size));
+        }
+    }
+    Ok(parts.swap_remove(choose(&members, hints, notes)?))
+}
+
+/// The member that the user names, or the only large one: archives often carry a README.
+fn choose(members: &[(String, u64)], hints: &Hints, notes: &mut Vec<String>) -> Result<usize> {
+    let largest = members.iter().map(|member| member.1).max().unwrap_or(0);
+    let is_wanted = |(name, size): &(String, u64)| {
+        let base = name.rsplit('/').next().unwrap_or_default();
+        let is_aside =
+            base.starts_with("._") || ["readme", "licen"].iter().any(|word| base.to_lowercase().starts_with(word));
+        hints.dataset.as_ref().map_or(*size >= largest / 10 && !is_aside, |wanted| wanted == name || wanted == base)
+    };
+    let wanted: Vec<usize> = (0..members.len()).filter(|&index| is_wanted(&members[index])).collect();
+    let [index] = wanted[..] else {
+        let names: Vec<String> = members.iter().take(20).map(|member| quoted(&member.0)).collect();
+        bail!("the archive holds {} files ({}); name one with --dataset", members.len(), names.join(", "));
+    };
+    notes.push(format!("read {} from the archive", quoted(&members[index].0)));
+    Ok(index)
+}

@@ -1,0 +1,118 @@
+//! Shot records: their traces, and the sources and receivers in their headers.
+
+use std::path::Path;
+
+use super::fields::{Header, extension, trace};
+use super::{Container, TraceFile};
+use crate::archive;
+use crate::bytes::Bytes;
+use crate::error::{Result, bail, ensure};
+use crate::length::FOOT;
+use crate::section::Hints;
+use crate::traces::Statistics;
+
+/// Where one trace of a shot record was fired and recorded.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ShotTrace {
+    /// `fldr`, from 1.
+    pub shot: i64,
+    /// `tracf`, from 1.
+    pub channel: i64,
+    /// x and depth, in metres.
+    pub source: [f64; 2],
+    pub receiver: [f64; 2],
+}
+
+/// A SEG-Y or SU file of shot records.
+pub struct ShotFile(TraceFile);
+
+impl ShotFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::parse(Bytes::open(path)?)
+    }
+
+    pub fn parse(bytes: Bytes) -> Result<Self> {
+        let hints = Hints::default();
+        let bytes = archive::unpack(bytes, &hints, &mut Vec::new())?;
+        let Some(container) = Container::of(&bytes) else { bail!("this is neither a SEG-Y nor an SU file") };
+        TraceFile::parse(bytes, container, &hints).map(Self)
+    }
+
+    pub fn samples(&self) -> usize {
+        self.0.traces.samples()
+    }
+
+    /// The sample interval in seconds, where a header gives it.
+    pub fn dt(&self) -> Option<f64> {
+        self.0.intervals().into_iter().flatten().next().map(|microseconds| microseconds / 1e6)
+    }
+
+    /// The time of the first sample, in seconds.
+    pub fn delay(&self) -> f64 {
+        self.0.delay() / 1000.0
+    }
+
+    pub fn trace(&self, index: usize) -> Vec<f32> {
+        (0..self.samples()).map(|sample| self.0.traces.value(index, sample) as f32).collect()
+    }
+
+    /// Every trace's header, whether or not it makes sense as a survey.
+    pub fn headers(&self) -> Vec<ShotTrace> {
+        self.0.headers().map(|header| self.locate(header)).collect()
+    }
+
+    fn locate(&self, header: Header) -> ShotTrace {
+        let unit = if self.0.is_in_feet() { FOOT } else { 1.0 };
+        let height = |byte, extended| header.scaled(byte, trace::SCALEL, extended);
+        let (surface, depth) = (height(trace::SELEV, extension::SELEV), height(trace::SDEPTH, extension::SDEPTH));
+        // The depth is below the surface, but many writers put the source's own elevation in the surface's field.
+        let source_z = if surface == -depth { depth } else { depth - surface };
+        let receiver_z = header.extended(extension::RECEIVER_DEPTH) - height(trace::GELEV, extension::GELEV);
+        ShotTrace {
+            shot: header.i32(trace::FLDR).into(),
+            channel: header.i32(trace::TRACF).into(),
+            source: [header.position(trace::SX, extension::SX)[0] * unit, source_z * unit],
+            receiver: [header.position(trace::GX, extension::GX)[0] * unit, receiver_z * unit],
+        }
+    }
+
+    /// The headers of the seismic traces, checked to describe a line along x, with notes for the user.
+    pub fn geometry(&self) -> Result<(Vec<ShotTrace>, Vec<String>)> {
+        const FIX: &str = "give the sources and receivers as tables";
+        // Codes 3 to 10 mark dummies, time breaks, sweeps and gun signatures.
+        let headers: Vec<Header> =
+            self.0.headers().filter(|header| !(3..=10).contains(&header.i16(trace::TRID))).collect();
+        ensure!(!headers.is_empty(), "every trace is an auxiliary one; {FIX}");
+        ensure!(!headers[0].is_geographic(), "the coordinates are angles, not lengths; {FIX}");
+        let ends =
+            |header: &Header| [header.position(trace::SX, extension::SX), header.position(trace::GX, extension::GX)];
+        let [x, y] = [0, 1].map(|axis| Statistics::of(headers.iter().flat_map(ends).map(|point| point[axis])));
+        ensure!(
+            y.max - y.min <= 0.02 * (x.max - x.min),
+            "the survey does not run along x: its x spans {} to {} and its y {} to {}; {FIX}, in the model's x and z",
+            x.min,
+            x.max,
+            y.min,
+            y.max
+        );
+        let mut traces: Vec<ShotTrace> = headers.iter().map(|&header| self.locate(header)).collect();
+        let mut notes = Vec::new();
+        let unit = if self.0.is_in_feet() { FOOT } else { 1.0 };
+        let has_offsets = headers.iter().any(|header| header.i32(trace::OFFSET) != 0);
+        if has_offsets && traces.iter().all(|trace| trace.receiver[0] == 0.0) {
+            for (trace, header) in traces.iter_mut().zip(&headers) {
+                trace.receiver[0] = trace.source[0] + f64::from(header.i32(trace::OFFSET)) * unit;
+            }
+            notes.push("gx is 0 in every trace: placed the receivers at sx + offset".into());
+        }
+        let is_placed = |trace: &ShotTrace| trace.source != [0.0; 2] || trace.receiver != [0.0; 2];
+        ensure!(traces.iter().any(is_placed), "the trace headers hold no positions; {FIX}");
+        if self.0.is_in_feet() {
+            notes.push("converted positions from feet, as the binary header says".into());
+        }
+        if traces.len() < self.0.traces.count() {
+            notes.push(format!("left out {} auxiliary trace(s)", self.0.traces.count() - traces.len()));
+        }
+        Ok((traces, notes))
+    }
+}

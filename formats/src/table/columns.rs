@@ -1,0 +1,259 @@
+//! Finding a table's header, and the wanted columns in it.
+
+use super::number::{Number, Numbers};
+use super::sheet::{Row, Sheet};
+use crate::error::{Result, bail, ensure, quoted};
+
+/// A column that a reader looks for.
+pub(super) struct Wanted {
+    /// Its names, best first, in lower case and without units or words such as "source".
+    pub names: &'static [&'static str],
+    /// Its units, each with its size in SI. Empty for a column that is not converted.
+    pub units: &'static [(&'static str, f64)],
+    pub required: bool,
+}
+
+/// A wanted column as found.
+pub(super) struct Column {
+    /// Which of the wanted names it has.
+    pub name: &'static str,
+    pub values: Vec<f64>,
+}
+
+/// Words in a column's name that do not say which quantity it holds.
+const FILLER: [&str; 17] = [
+    "source",
+    "src",
+    "sou",
+    "shot",
+    "receiver",
+    "rec",
+    "rcv",
+    "group",
+    "station",
+    "position",
+    "pos",
+    "coordinate",
+    "coord",
+    "location",
+    "loc",
+    "in",
+    "of",
+];
+
+/// A name's words without the filler, and its unit: "Source X (km)" gives "x" and "km".
+fn analyse(cell: &str, wanted: &Wanted) -> Option<(usize, String)> {
+    let cell = cell.to_lowercase();
+    let (name, bracketed) = cell.split_once(['(', '[']).unwrap_or((&cell, ""));
+    let mut words: Vec<&str> = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let mut unit = bracketed.trim_end_matches([')', ']']).trim();
+    if words.len() > 1 && wanted.units.iter().any(|known| words.last() == Some(&known.0)) {
+        unit = words.pop()?;
+    }
+    let rank = |name: &str| wanted.names.iter().position(|&known| known == name);
+    let joined = words.concat();
+    words.retain(|word| !FILLER.contains(word));
+    let core = words.concat();
+    let unglued =
+        || FILLER.iter().filter_map(|word| core.strip_prefix(word).or(core.strip_suffix(word))).find_map(rank);
+    // A plain name outranks the same name with filler.
+    let rank = rank(&joined).map(|rank| 2 * rank).or_else(|| rank(&core).or_else(unglued).map(|rank| 2 * rank + 1))?;
+    Some((rank, unit.into()))
+}
+
+struct Place {
+    column: usize,
+    name: &'static str,
+    unit: String,
+}
+
+fn find(header: &Row, wanted: &Wanted) -> Result<Option<Place>> {
+    let named = header.cells.iter().enumerate().filter_map(|(column, cell)| Some((analyse(cell, wanted)?, column)));
+    let mut named: Vec<_> = named.collect();
+    named.sort();
+    if let [((best, _), first), ((next, _), second), ..] = &named[..] {
+        let [first, second] = [first, second].map(|&column| quoted(&header.cells[column]));
+        // sx beside gx differ in rank only by the order of the list.
+        let is_plain = *best == 0 || wanted.units.is_empty() || wanted.names[best / 2].len() > 2;
+        ensure!(
+            best < next && (is_plain || wanted.names[next / 2].len() != 2),
+            "line {}: columns {first} and {second} could both be {}; remove or rename one",
+            header.line,
+            wanted.names[0]
+        );
+    }
+    Ok(named.into_iter().next().map(|((rank, unit), column)| Place { column, name: wanted.names[rank / 2], unit }))
+}
+
+fn is_header(row: &Row, wanted: &[Wanted]) -> bool {
+    let has = |wanted: &Wanted| row.cells.iter().any(|cell| analyse(cell, wanted).is_some());
+    wanted.iter().filter(|wanted| wanted.required).all(has)
+}
+
+/// Reads the wanted columns in SI units. `unnamed` lists, for each width that a table without a header may
+/// have, which wanted column each of its columns is.
+pub(super) fn read(
+    sheet: &Sheet,
+    wanted: &[Wanted],
+    unnamed: &[&[usize]],
+    notes: &mut Vec<String>,
+) -> Result<Vec<Option<Column>>> {
+    let (mut places, first_line, width) = match locate_header(sheet, wanted) {
+        Some(header) => {
+            let places = wanted.iter().map(|wanted| find(&header, wanted)).collect::<Result<Vec<_>>>()?;
+            (places, header.line + 1, header.cells.len())
+        }
+        None => {
+            let (first, order) = first_unnamed_row(sheet, wanted, unnamed, notes)?;
+            let place = |index: usize| {
+                let column = order.iter().position(|&known| known == index)?;
+                Some(Place { column, name: wanted[index].names[0], unit: String::new() })
+            };
+            ((0..wanted.len()).map(place).collect(), first.line, order.len())
+        }
+    };
+    let mut rows = sheet.rows().skip_while(|row| row.line < first_line).peekable();
+    if let Some(units) = rows.next_if(|row| row.numbers() == 0 && is_units_row(row, wanted, &places)) {
+        for place in places.iter_mut().flatten() {
+            let unit = bare(units.cells.get(place.column).map_or("", String::as_str));
+            place.unit = if unit.is_empty() { std::mem::take(&mut place.unit) } else { unit };
+        }
+    }
+    let mut numbers = Numbers::default();
+    // A rule under the header, as in Markdown, holds nothing.
+    for row in rows.filter(|row| !row.filled().iter().all(|cell| is_rule(cell))) {
+        check_width(sheet, &row, width)?;
+        for place in places.iter().flatten() {
+            let (number, cell) = row.number(place.column, place.name)?;
+            numbers.push(number, row.line, cell);
+        }
+    }
+    let values = numbers.finish(sheet.separator, notes)?;
+    ensure!(!values.is_empty(), "the table has a header but no rows; add a row of numbers");
+    let (count, mut index) = (places.iter().flatten().count(), 0);
+    let mut columns = Vec::new();
+    for (wanted, place) in wanted.iter().zip(places) {
+        let Some(place) = place else {
+            columns.push(None);
+            continue;
+        };
+        let scale = scale(wanted, &place, notes)?;
+        let values: Vec<f64> = values[index..].iter().step_by(count).map(|value| value * scale).collect();
+        ensure!(values.iter().all(|value| value.is_finite()), "column {} holds a number too large to use", place.name);
+        columns.push(Some(Column { name: place.name, values }));
+        index += 1;
+    }
+    Ok(columns)
+}
+
+/// The row of names nearest above the numbers, or else a comment that names exactly as many columns.
+fn locate_header(sheet: &Sheet, wanted: &[Wanted]) -> Option<Row> {
+    let mut header = None;
+    for row in sheet.rows().take(1000) {
+        if is_header(&row, wanted) && (header.is_none() || row.numbers() == 0) {
+            header = Some(row);
+        } else if header.is_some() && row.numbers() > 0 {
+            break;
+        }
+    }
+    header.or_else(|| {
+        let first = sheet.rows().find(|row| row.numbers() > 0)?;
+        sheet
+            .comments_above(first.line)
+            .find(|row| row.filled().len() == first.filled().len() && is_header(row, wanted))
+    })
+}
+
+fn first_unnamed_row<'a>(
+    sheet: &Sheet,
+    wanted: &[Wanted],
+    unnamed: &[&'a [usize]],
+    notes: &mut Vec<String>,
+) -> Result<(Row, &'a [usize])> {
+    let names = |order: &[usize]| order.iter().map(|&index| wanted[index].names[0]).collect::<Vec<_>>().join(",");
+    let header = names(unnamed[0]);
+    let is_data = |row: &Row| row.numbers() == row.filled().len();
+    let first = sheet.rows().find(is_data);
+    let above = sheet.rows().take_while(|row| first.as_ref().is_none_or(|first| row.line < first.line));
+    let Some(first) = first.clone() else {
+        let Some(top) = sheet.rows().next() else { bail!("the file holds no table; expected the columns {header}") };
+        bail!("found no header that names the columns {header}; line {} has {}", top.line, top.text());
+    };
+    let width = first.filled().len();
+    for row in above {
+        // Titles are passed over, but never a header with other names, nor a row of data with a slip in it.
+        let is_adjacent = row.line + 1 == first.line;
+        let is_named = wanted.iter().any(|wanted| row.cells.iter().any(|cell| analyse(cell, wanted).is_some()));
+        let is_wordy = |cell: &String| cell.chars().filter(|c| c.is_alphabetic()).count() > 3;
+        let is_as_wide = row.cells.len() == first.cells.len();
+        ensure!(
+            !(is_as_wide
+                && row.numbers() == 0
+                && (is_named || (is_adjacent && width > 1 && !sheet.is_split_on_blanks()))),
+            "line {}: the header has {}; name the columns {header}",
+            row.line,
+            row.text()
+        );
+        let has_slip =
+            |cell: &String| Number::parse(cell).is_none() && (!is_wordy(cell) || cell.contains(char::is_numeric));
+        if is_as_wide
+            && row.numbers() > 0
+            && (row.cells.iter().any(has_slip) || (is_adjacent && !sheet.is_split_on_blanks()))
+        {
+            return Ok((row, unnamed.iter().find(|order| order.len() == width).unwrap_or(&unnamed[0])));
+        }
+        if row.cells.iter().any(|cell| cell.contains(char::is_numeric)) {
+            notes.push(format!("line {}: passed over {} as a title", row.line, row.text()));
+        }
+    }
+    let Some(order) = unnamed.iter().find(|order| order.len() == width) else {
+        bail!(
+            "line {} has {width} number(s) and no header says which is which; add a first line that names the \
+             columns, such as {header}",
+            first.line
+        );
+    };
+    notes.push(format!("no header: read the columns as {}", names(order)));
+    Ok((first, order))
+}
+
+fn bare(unit: &str) -> String {
+    unit.trim_matches(['(', ')', '[', ']', ' ', '-']).to_lowercase()
+}
+
+fn is_rule(cell: &str) -> bool {
+    cell.is_empty() || (cell.len() >= 3 && cell.chars().all(|c| matches!(c, '-' | '=' | ':' | '+')))
+}
+
+fn is_units_row(row: &Row, wanted: &[Wanted], places: &[Option<Place>]) -> bool {
+    wanted.iter().zip(places).any(|(wanted, place)| {
+        let cell = place.as_ref().and_then(|place| row.cells.get(place.column));
+        cell.is_some_and(|cell| cell.starts_with(['(', '[']) || wanted.units.iter().any(|unit| unit.0 == bare(cell)))
+    })
+}
+
+/// Refuses a row whose cells may have slid into other columns.
+fn check_width(sheet: &Sheet, row: &Row, width: usize) -> Result<()> {
+    let count = row.filled().len();
+    // Between blanks, a name at the end of a row may have several words.
+    let ends_in_words = sheet.is_split_on_blanks() && count > width && Number::parse(&row.cells[width - 1]).is_none();
+    let fits = if sheet.is_split_on_blanks() { count == width || ends_in_words } else { count <= width };
+    let fix = match sheet.separator {
+        b',' if count > width => "with decimal commas, separate the columns by semicolons",
+        _ => "give every row the same columns",
+    };
+    ensure!(fits, "line {} has {count} cell(s), {}, but the table has {width} column(s); {fix}", row.line, row.text());
+    Ok(())
+}
+
+fn scale(wanted: &Wanted, place: &Place, notes: &mut Vec<String>) -> Result<f64> {
+    let Some(&(standard, _)) = wanted.units.first().filter(|_| !place.unit.is_empty()) else { return Ok(1.0) };
+    let unit = place.unit.trim_start_matches("in ");
+    let Some(&(unit, scale)) = wanted.units.iter().find(|known| known.0 == unit) else {
+        bail!("column {} has the unknown unit {}; give it in {standard}", place.name, quoted(unit));
+    };
+    if scale != 1.0 {
+        notes.push(format!("converted column {} from {unit} to {standard}", place.name));
+    }
+    Ok(scale)
+}

@@ -1,0 +1,203 @@
+//! A two-dimensional array of samples, left in the file until a part of it is wanted.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::bytes::Bytes;
+use crate::error::{Result, ensure};
+use crate::samples::{Encoding, Endian, SampleType};
+
+/// Equally long runs of samples. In a file with x fastest, a "trace" is a row at one depth.
+#[derive(Clone)]
+pub struct Traces {
+    bytes: Bytes,
+    encoding: Encoding,
+    /// Where the first trace's samples start, and the bytes from one trace to the next.
+    first: usize,
+    stride: usize,
+    count: usize,
+    samples: usize,
+    /// The places in the file of the traces in use, where those are not all of them.
+    picked: Option<Vec<usize>>,
+}
+
+/// The range and sum of the finite samples, and how many others there are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Statistics {
+    pub min: f64,
+    pub max: f64,
+    pub sum: f64,
+    pub not_finite: u64,
+}
+
+impl Statistics {
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
+        let mut all = Self { min: f64::INFINITY, max: f64::NEG_INFINITY, sum: 0.0, not_finite: 0 };
+        values.into_iter().for_each(|value| all.add(value));
+        all
+    }
+
+    fn add(&mut self, value: f64) {
+        if value.is_finite() {
+            (self.min, self.max, self.sum) = (self.min.min(value), self.max.max(value), self.sum + value);
+        } else {
+            self.not_finite += 1;
+        }
+    }
+}
+
+/// The least and the greatest value, at the speed of memory. NaN is passed over.
+pub fn range(values: &[f32]) -> (f32, f32) {
+    const LANES: usize = 16;
+    let (mut low, mut high) = ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]);
+    let mut add = |values: &[f32]| {
+        for ((low, high), &value) in low.iter_mut().zip(&mut high).zip(values) {
+            *low = if value < *low { value } else { *low };
+            *high = if value > *high { value } else { *high };
+        }
+    };
+    let (blocks, rest) = values.as_chunks::<LANES>();
+    blocks.iter().for_each(|block| add(block));
+    add(rest);
+    (low.into_iter().fold(f32::INFINITY, f32::min), high.into_iter().fold(f32::NEG_INFINITY, f32::max))
+}
+
+/// Samples decoded in one go: a few megabytes.
+const BLOCK: usize = 1 << 19;
+
+impl Traces {
+    /// Traces with `gap` bytes between them, the first of which starts at byte `first`.
+    pub(crate) fn new(bytes: Bytes, encoding: Encoding, shape: [usize; 2], first: usize, gap: usize) -> Result<Self> {
+        let [count, samples] = shape;
+        ensure!(count > 0 && samples > 0, "the file holds no samples");
+        let stride = (samples as u128) * encoding.kind.size() as u128 + gap as u128;
+        let end = stride.saturating_mul(count as u128).saturating_add(first as u128) - gap as u128;
+        ensure!(
+            end <= bytes.len() as u128,
+            "the data are cut short: {count} by {samples} {encoding} need {end} bytes, but there are {}",
+            bytes.len()
+        );
+        Ok(Self { bytes, encoding, first, stride: stride as usize, count, samples, picked: None })
+    }
+
+    /// Wraps an array in memory, stored with the last index of `shape` fastest.
+    pub fn from_singles(values: Vec<f32>, shape: [usize; 2]) -> Result<Self> {
+        Self::new(values.into(), Encoding { kind: SampleType::F32, endian: Endian::NATIVE }, shape, 0, 0)
+    }
+
+    /// As [`Traces::from_singles`].
+    pub fn from_doubles(values: Vec<f64>, shape: [usize; 2]) -> Result<Self> {
+        Self::new(values.into(), Encoding { kind: SampleType::F64, endian: Endian::NATIVE }, shape, 0, 0)
+    }
+
+    pub fn count(&self) -> usize {
+        self.picked.as_ref().map_or(self.count, Vec::len)
+    }
+
+    pub fn samples(&self) -> usize {
+        self.samples
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    /// The same bytes in another encoding of the same size.
+    pub fn read_as(&self, encoding: Encoding) -> Self {
+        assert_eq!(encoding.kind.size(), self.encoding.kind.size());
+        Self { encoding, ..self.clone() }
+    }
+
+    /// The same samples cut into traces of another length, if they lie back to back and fill them.
+    pub(crate) fn reshaped(&self, samples: usize) -> Option<Self> {
+        let (total, size) = (self.count * self.samples, self.encoding.kind.size());
+        let fits = self.picked.is_none() && self.stride == self.samples * size && total.is_multiple_of(samples);
+        fits.then(|| Self { count: total / samples, samples, stride: samples * size, ..self.clone() })
+    }
+
+    /// Keeps only these traces of the file, in this order.
+    pub(crate) fn pick(&mut self, traces: Vec<usize>) {
+        self.picked = Some(traces);
+    }
+
+    fn start(&self, trace: usize) -> usize {
+        self.first + self.stride * self.picked.as_ref().map_or(trace, |picked| picked[trace])
+    }
+
+    /// The `length` bytes that come before a trace's samples.
+    pub(crate) fn header(&self, trace: usize, length: usize) -> &[u8] {
+        let start = self.start(trace);
+        &self.bytes[start - length..start]
+    }
+
+    pub(crate) fn stored(&self, trace: usize) -> &[u8] {
+        &self.bytes[self.start(trace)..][..self.samples * self.encoding.kind.size()]
+    }
+
+    fn decode(&self, trace: usize, first_sample: usize, out: &mut [f64]) {
+        self.encoding.decode(&self.stored(trace)[first_sample * self.encoding.kind.size()..], out);
+    }
+
+    pub(crate) fn value(&self, trace: usize, sample: usize) -> f64 {
+        let mut value = [0.0];
+        self.decode(trace, sample, &mut value);
+        value[0]
+    }
+
+    /// Up to 128 by 128 samples spread over the array, to judge it by.
+    pub fn probe(&self) -> Vec<f64> {
+        spread(self.count(), 128).flat_map(|i| spread(self.samples, 128).map(move |j| self.value(i, j))).collect()
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let mut all = Statistics::of([]);
+        let mut buffer = vec![0.0; self.samples.min(BLOCK)];
+        for trace in 0..self.count() {
+            for first in (0..self.samples).step_by(BLOCK) {
+                let values = &mut buffer[..BLOCK.min(self.samples - first)];
+                self.decode(trace, first, values);
+                values.iter().for_each(|&value| all.add(value));
+            }
+        }
+        all
+    }
+
+    /// A window, as `[trace][sample]`.
+    pub(crate) fn read(&self, traces: Range<usize>, samples: Range<usize>) -> Vec<f32> {
+        let mut out = vec![0.0; traces.len() * samples.len()];
+        let per_block = BLOCK.div_ceil(samples.len());
+        out.par_chunks_mut(per_block * samples.len()).enumerate().for_each(|(block, out)| {
+            let first = traces.start + block * per_block;
+            let last = first + out.len() / samples.len() - 1;
+            let mut buffer = vec![0.0; samples.len()];
+            for (trace, out) in (first..).zip(out.chunks_mut(samples.len())) {
+                self.decode(trace, samples.start, &mut buffer);
+                out.iter_mut().zip(&buffer).for_each(|(out, &value)| *out = value as f32);
+            }
+            // The file leaves memory as the copy grows, so the peak stays near the size of one of them.
+            self.bytes.release(self.start(first)..self.start(last));
+        });
+        out
+    }
+
+    /// A window, as `[sample][trace]`.
+    pub(crate) fn read_transposed(&self, traces: Range<usize>, samples: Range<usize>) -> Vec<f32> {
+        const STRIP: usize = 32;
+        let mut out = vec![0.0; traces.len() * samples.len()];
+        out.par_chunks_mut(STRIP * traces.len()).enumerate().for_each(|(strip, out)| {
+            let buffer = &mut [0.0; STRIP][..out.len() / traces.len()];
+            for (place, trace) in traces.clone().enumerate() {
+                self.decode(trace, samples.start + strip * STRIP, buffer);
+                buffer.iter().enumerate().for_each(|(row, &value)| out[row * traces.len() + place] = value as f32);
+            }
+        });
+        out
+    }
+}
+
+/// At most `most` indices below `count`, evenly spread and with both ends.
+pub(crate) fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> + Clone {
+    let taken = count.min(most);
+    (0..taken).map(move |i| i * (count - 1) / (taken - 1).max(1))
+}
