@@ -8,6 +8,7 @@ mod error;
 mod export;
 mod ingest;
 mod limits;
+mod pipeline;
 mod store;
 mod survey;
 mod synth;

@@ -4,6 +4,7 @@ use std::ffi::CString;
 use std::fs;
 use std::mem::MaybeUninit;
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use crate::error::{Result, ensure};
@@ -55,6 +56,12 @@ pub fn require_disk(path: &Path, bytes: f64, fix: &str) -> Result<()> {
     let (needed, left) = (units::bytes(bytes), units::bytes(free));
     ensure!(bytes <= free, "{}: needs about {needed} of disk space, but {left} is free; {fix}", path.display());
     Ok(())
+}
+
+/// Whether two paths, which need not exist yet, draw on the same free space.
+pub fn on_one_disk(a: &Path, b: &Path) -> bool {
+    let disk = |path| std::path::absolute(path).ok()?.ancestors().find_map(|path| Some(path.metadata().ok()?.dev()));
+    disk(a) == disk(b)
 }
 
 fn free_disk(path: &Path) -> Option<f64> {

@@ -22,6 +22,11 @@ pub fn counted(number: usize, noun: &str) -> String {
     }
 }
 
+/// Three significant digits.
+pub fn rounded(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
+}
+
 /// "1.5 GB", in powers of 1000.
 pub fn bytes(bytes: f64) -> String {
     let mut value = bytes;
@@ -33,6 +38,16 @@ pub fn bytes(bytes: f64) -> String {
         value /= 1000.0;
     }
     format!("{bytes:.1e} bytes")
+}
+
+/// Reads "8GB" or "8G" in powers of 1000, and "8GiB" in powers of 1024.
+pub fn parse_bytes(text: &str) -> Result<f64, String> {
+    let text = text.trim().to_uppercase();
+    let (text, base) = text.strip_suffix("IB").map_or((text.trim_end_matches('B'), 1000.0_f64), |text| (text, 1024.0));
+    let scaled = (1..)
+        .zip(['K', 'M', 'G', 'T'])
+        .find_map(|(power, prefix)| Some(text.strip_suffix(prefix)?.trim().parse::<f64>().ok()? * base.powi(power)));
+    scaled.filter(|bytes| *bytes >= 0.0).ok_or_else(|| "give a size with its unit, such as 500MB or 8GB".to_owned())
 }
 
 /// "0.25 s", "12.5 s", "3 min 20 s".
@@ -55,5 +70,11 @@ mod tests {
         assert_eq!([counted(1, "frequency"), counted(2, "frequency")], ["1 frequency", "2 frequencies"]);
         assert_eq!([bytes(12.0), bytes(999_700.0), bytes(4.8e24)], ["12 B", "1.0 MB", "4.8e24 bytes"]);
         assert_eq!([seconds(0.254), seconds(200.0)], ["0.25 s", "3 min 20 s"]);
+    }
+
+    #[test]
+    fn sizes_need_a_unit() {
+        assert_eq!(["8G", "1.5 gb", "2MiB"].map(parse_bytes), [Ok(8e9), Ok(1.5e9), Ok(2_097_152.0)]);
+        assert!(["8", "nanG", "-1GB", ""].map(parse_bytes).iter().all(Result::is_err));
     }
 }

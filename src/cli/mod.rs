@@ -1,16 +1,21 @@
 //! The command line. Only this module prints.
 
 mod export;
+mod info;
 mod ingest;
 mod init;
+mod manual;
+mod nodes;
 mod plot;
 mod report;
+mod solve;
 mod synth;
 mod verify;
+mod weights;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{Error, Result};
 
@@ -38,15 +43,22 @@ struct Cli {
 #[allow(clippy::large_enum_variant, reason = "there is one value per process")]
 enum Command {
     Ingest(ingest::Args),
+    Nodes(nodes::Args),
+    Weights(weights::Args),
+    Solve(solve::Args),
     Plot(plot::Args),
     Export(export::Args),
     Synth(synth::Args),
     Init(init::Args),
     Verify(verify::Args),
+    Manual(manual::Args),
 }
 
 /// Runs the program on this process's arguments. Call it before starting any thread.
 pub fn main() -> ExitCode {
+    // This variable would override the choice to leave locking to `Output`, whose lock HDF5 would then trip over.
+    // SAFETY: no other thread exists yet.
+    unsafe { std::env::remove_var("HDF5_USE_FILE_LOCKING") };
     match dispatch(Cli::parse()) {
         Ok(()) | Err(Error::ClosedPipe) => ExitCode::SUCCESS,
         Err(error) => {
@@ -56,17 +68,22 @@ pub fn main() -> ExitCode {
     }
 }
 
+
 fn dispatch(cli: Cli) -> Result<()> {
     rayon::ThreadPoolBuilder::new()
-        .num_threads(cli.threads.map_or(0, usize::from))
+        .num_threads(cli.threads.map(usize::from).unwrap_or(0))
         .build_global()
         .map_err(|error| Error::new(format!("cannot start threads ({error}); lower --threads")))?;
     match cli.command {
         Command::Ingest(args) => ingest::run(args),
+        Command::Nodes(args) => nodes::run(args),
+        Command::Weights(args) => weights::run(args),
+        Command::Solve(args) => solve::run(args),
         Command::Plot(args) => plot::run(args),
         Command::Export(args) => export::run(args),
         Command::Synth(args) => synth::run(args),
         Command::Init(args) => init::run(args),
         Command::Verify(args) => verify::run(args),
+        Command::Manual(args) => manual::run(args, Cli::command()),
     }
 }

@@ -2,10 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::pipeline::Watch;
 use crate::{Result, units};
 
 const BAR_STEPS: f64 = 1000.0;
@@ -33,6 +35,15 @@ pub fn done(summary: impl Display, started: Instant) {
     note(format_args!("{summary}, in {}", units::seconds(started.elapsed().as_secs_f64())));
 }
 
+/// The closing line of a command that wrote one file.
+pub fn wrote(path: &Path, summary: impl Display, started: Instant) {
+    done(format_args!("{}: {summary}; {}", path.display(), file_size(path)), started);
+}
+
+pub fn file_size(path: &Path) -> String {
+    units::bytes(path.metadata().map_or(0.0, |file| file.len() as f64))
+}
+
 /// A progress bar that shows only on a terminal, and is wiped when dropped.
 pub struct Bar(ProgressBar);
 
@@ -45,6 +56,24 @@ impl Bar {
 
     pub fn set(&self, fraction: f64) {
         self.0.set_position((fraction * BAR_STEPS) as u64);
+    }
+
+    /// Prints above the bar.
+    pub fn note(&self, message: impl Display) {
+        self.0.suspend(|| note(message));
+    }
+}
+
+impl Watch for Bar {
+    fn progress(&self, step: &'static str, done: f64) {
+        if !self.0.is_hidden() && self.0.message() != step {
+            self.0.set_message(step);
+        }
+        self.set(done);
+    }
+
+    fn warn(&self, warning: String) {
+        self.0.suspend(|| warn(warning));
     }
 }
 

@@ -2,15 +2,19 @@
 
 mod attribute;
 mod axes;
+pub mod cache;
+pub mod field;
 pub mod model;
+pub mod nodes;
 mod output;
 mod partial;
 mod reader;
 mod record;
 mod results;
+pub mod weights;
 mod writer;
 
 pub use output::Output;
-pub use reader::kind_of;
-pub use record::Kind;
-pub use results::Results;
+pub use reader::{kind_of, record_of};
+pub use record::{ContentHash, Kind, Origin, Record};
+pub use results::{Diagnostics, Results};

@@ -10,7 +10,7 @@ use numerics::Point;
 use serde::de::DeserializeOwned;
 
 use super::attribute::read_fixed_text;
-use super::record::{ContentHash, FORMAT_VERSION, Kind, Record};
+use super::record::{ContentHash, FORMAT_VERSION, Kind, Origin, Record};
 use crate::error::{Error, InFile, Result, bail, ensure};
 use crate::limits;
 
@@ -19,12 +19,18 @@ const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 pub struct Reader {
     file: File,
     path: PathBuf,
+    version: u32,
     record: Record,
 }
 
 /// The kind of a stage file, or `None` for any other file, such as SEG-Y or somebody else's HDF5.
 pub fn kind_of(path: &Path) -> Result<Option<Kind>> {
     Ok(Reader::open_any(path)?.map(|reader| reader.record.kind))
+}
+
+/// A stage file's format version and record, or `None` for any other file.
+pub fn record_of(path: &Path) -> Result<Option<(u32, Record)>> {
+    Ok(Reader::open_any(path)?.map(|reader| (reader.version, reader.record)))
 }
 
 impl Reader {
@@ -43,7 +49,7 @@ impl Reader {
         Ok(reader)
     }
 
-    pub fn open_any(path: &Path) -> Result<Option<Self>> {
+    fn open_any(path: &Path) -> Result<Option<Self>> {
         // Peeking into a pipe would take its first bytes from the real reader.
         if path == Path::new("-") || !path.metadata().in_file(path)?.is_file() {
             return Ok(None);
@@ -70,7 +76,7 @@ impl Reader {
         );
         let json = read_fixed_text(&file, "besselwave").map_err(|_| unreadable())?;
         let record = serde_json::from_slice(&json).map_err(|_| unreadable())?;
-        Ok(Some(Self { file, path: path.to_owned(), record }))
+        Ok(Some(Self { file, path: path.to_owned(), version, record }))
     }
 
     pub fn path(&self) -> &Path {
@@ -146,10 +152,12 @@ impl Reader {
         }
     }
 
-    /// Refuses the file unless `content`, the hash of its arrays as read, leads to its recorded hash. Returns that.
-    pub fn verify(&self, content: &mut ContentHash) -> Result<String> {
+    /// Refuses the file unless `content`, the hash of its arrays as read, leads to its recorded hash.
+    pub fn verify(&self, content: &mut ContentHash) -> Result<Origin> {
         match self.record.seal(content) {
-            hash if self.record.hash.as_ref() == Some(&hash) => Ok(hash),
+            hash if self.record.hash.as_ref() == Some(&hash) => {
+                Ok(Origin { path: self.path.clone(), hash, history: self.record.history.clone() })
+            }
             _ => Err(self.damaged("its content does not match its checksum")),
         }
     }

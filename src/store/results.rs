@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use num_complex::Complex32;
 use numerics::{Complex64, Frequency, Grid, Model, Point};
 use serde::{Deserialize, Serialize};
 
@@ -40,6 +41,17 @@ pub(super) struct Details {
 pub struct Diagnostics {
     pub estimated_error: Option<f64>,
     pub condition_number: Option<f64>,
+}
+
+impl Diagnostics {
+    /// The larger of each figure.
+    pub fn or_worse(self, other: Self) -> Self {
+        let larger = |a: Option<f64>, b: Option<f64>| a.into_iter().chain(b).reduce(f64::max);
+        Self {
+            estimated_error: larger(self.estimated_error, other.estimated_error),
+            condition_number: larger(self.condition_number, other.condition_number),
+        }
+    }
 }
 
 /// An open field or data file. Pressures are read one source at a time.
@@ -150,6 +162,23 @@ impl Results {
             .map(move |first| Ok((first, self.reader.rows("receivers/pressure", first..sources.min(first + step))?)))
     }
 
+    /// Reads everything, so that every checksum is tested.
+    pub fn check(&self) -> Result<()> {
+        let mut sources = 0..self.sources.len();
+        if self.channels > 0 {
+            self.reader.points("receivers", &[])?;
+        }
+        if self.kind() == Kind::Data {
+            return sources.filter(|_| self.channels > 0).try_for_each(|source| self.spectra(source).map(drop));
+        }
+        self.node_points()?;
+        self.receiver_blocks().try_for_each(|block| block.map(drop))?;
+        let wavefields: Vec<_> =
+            ["nodes/pressure", "grid/pressure"].into_iter().filter(|path| self.reader.has(path)).collect();
+        let read = |path, source| self.reader.part::<Complex32>(path, &[Some(source)]).map(drop);
+        sources.try_for_each(|source| wavefields.iter().try_for_each(|path| read(path, source)))
+    }
+
     pub fn node_count(&self) -> Result<usize> {
         Ok(self.reader.shape("nodes/x")?.iter().product())
     }
@@ -184,7 +213,7 @@ impl Results {
 
     fn wavefield(&self, path: &str, source: usize) -> Result<Vec<Complex64>> {
         // HDF5's own conversion of compounds is many times slower.
-        let values: Vec<num_complex::Complex32> = self.reader.part(path, &[Some(source)])?;
+        let values: Vec<Complex32> = self.reader.part(path, &[Some(source)])?;
         Ok(values.iter().map(|value| Complex64::new(value.re.into(), value.im.into())).collect())
     }
 

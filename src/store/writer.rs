@@ -5,12 +5,12 @@ use std::io;
 use hdf5::file::{FileCloseDegree, LibraryVersion};
 use hdf5::{Dataset, File, H5Type, Selection};
 use ndarray::ArrayViewD;
-use numerics::Point;
+use numerics::{Frequency, Point};
 
 use super::Output;
 use super::attribute::{write_fixed_text, write_number, write_text};
 use super::axes::Axes;
-use super::record::{FORMAT_VERSION, Record};
+use super::record::{ContentHash, FORMAT_VERSION, Origin, Record};
 use crate::error::{Error, InFile, Result};
 
 /// HDF5's chunk cache holds 1 MiB.
@@ -117,6 +117,18 @@ impl Writer {
     /// Sets a root attribute, for other programs.
     pub fn number(&self, name: &str, value: f64) -> Result<()> {
         self.check(write_number(&self.file, name, value))
+    }
+
+    pub fn frequency(&self, frequency: Frequency) -> Result<()> {
+        self.number("frequency", frequency.hz).and_then(|()| self.number("damping", frequency.damping))
+    }
+
+    /// Finishes a file whose arrays have the hash `content`.
+    pub fn finish_sealed(self, mut record: Record, content: &mut ContentHash) -> Result<Origin> {
+        let (path, hash) = (self.output.path().to_owned(), record.seal(content));
+        record.hash = Some(hash.clone());
+        self.finish(&record)?;
+        Ok(Origin { path, hash, history: record.history })
     }
 
     /// Writes the record and gives the file its name. Returns its size in bytes.

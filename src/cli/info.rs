@@ -1,0 +1,161 @@
+//! The `info` command.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use numerics::{Frequency, Grid, Nodes, Point, Weights};
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use super::report;
+use crate::store::weights::WeightsFile;
+use crate::store::{self, Diagnostics, Kind, Record, Results};
+use crate::{Result, units};
+
+
+/// One description, for people and for programs.
+#[derive(Default)]
+struct Facts {
+    lines: Vec<String>,
+    json: Map<String, Value>,
+}
+
+
+impl Facts {
+    fn line(&mut self, label: &str, text: impl Display) {
+        // A history can hold any file name, which must not steer the terminal.
+        self.lines.push(format!("{label:12} {}", text.to_string().replace(char::is_control, " ")));
+    }
+
+    fn add(&mut self, label: &str, text: impl Display, fields: Value) {
+        self.line(label, text);
+        self.json.extend(fields.as_object().cloned().unwrap_or_default());
+    }
+
+    fn model(&mut self, path: &Path) -> Result<()> {
+        let model = store::model::read(path)?.model;
+        self.add("grid", describe_grid(model.grid()), grid_json(model.grid()));
+        for (name, unit, values) in
+            [("vp", " m/s", Some(model.vp())), ("rho", " kg/m3", model.rho()), ("q", "", model.q())]
+        {
+            let Some(values) = values else { continue };
+            let [min, max] = span(values.iter().map(|&value| value.into()));
+            self.add(name, format!("{} to {}{unit}", min as f32, max as f32), json!({name: {"min": min, "max": max}}));
+        }
+        Ok(())
+    }
+
+    fn nodes(&mut self, path: &Path) -> Result<()> {
+        let file = store::nodes::read_exactly(path)?;
+        let nodes = &file.nodes;
+        self.frequencies(&[nodes.frequency]);
+        let spacing = span(nodes.spacing.iter().copied());
+        self.add("nodes", describe_nodes(nodes), json!({"nodes": nodes.points.len(), "spacing": spacing}));
+        self.line("extent", describe_extent(&nodes.points));
+        self.settings(&nodes.settings);
+        file.model().err().into_iter().for_each(report::warn);
+        Ok(())
+    }
+
+    fn weights(&mut self, path: &Path) -> Result<()> {
+        let file = WeightsFile::open(path)?;
+        let (weights, _) = file.load()?;
+        self.frequencies(&[file.frequency()]);
+        let sizes = json!({"nodes": weights.matrix.size(), "weights": weights.matrix.values().len()});
+        self.add("weights", describe_weights(&weights), sizes);
+        self.settings(&weights.settings);
+        file.nodes().and_then(|nodes| nodes.model()).err().into_iter().for_each(report::warn);
+        Ok(())
+    }
+
+    fn results(&mut self, path: &Path) -> Result<()> {
+        let results = Results::open(path)?;
+        self.frequencies(results.frequencies());
+        let (sources, channels) = (results.sources(), results.channels());
+        let text = format!("{}, {}", units::count(sources.len()), describe_extent(sources));
+        self.add("sources", text, json!({"sources": sources.len()}));
+        let text = match (channels, results.has_fixed_receivers()) {
+            (0, _) => "none".to_owned(),
+            (_, true) => format!("{}, {}", units::count(channels), describe_extent(&results.receivers(0)?)),
+            (_, false) => format!("up to {} for each source", units::count(channels)),
+        };
+        self.add("receivers", text, json!({"receivers": channels}));
+        if results.kind() == Kind::Field {
+            let (nodes, kept) = (results.node_count()?, results.has_wavefields());
+            let text = format!("{}, {} wavefields", units::count(nodes), if kept { "with" } else { "without" });
+            self.add("nodes", text, json!({"nodes": nodes, "wavefields": kept}));
+        }
+        if let Some(grid) = results.grid() {
+            self.add("grid", describe_grid(grid), json!({"grid": grid_json(grid)}));
+        }
+        for text in describe_diagnostics(results.diagnostics()) {
+            self.add("check", text, json!(results.diagnostics()));
+        }
+        results.check()
+    }
+
+    fn frequencies(&mut self, frequencies: &[Frequency]) {
+        let hz: Vec<f64> = frequencies.iter().map(|frequency| frequency.hz).collect();
+        let damping = frequencies.first().map_or(0.0, |frequency| frequency.damping);
+        let [low, high] = span(hz.iter().copied()).map(|hz| hz as f32);
+        let (mut text, fields) = match hz[..] {
+            [one] => (format!("{low} Hz"), json!({"frequency": one, "frequencies": hz, "damping": damping})),
+            _ => (format!("{} from {low} to {high} Hz", hz.len()), json!({"frequencies": hz, "damping": damping})),
+        };
+        if damping > 0.0 {
+            text += &format!(", damped by {} 1/s", damping as f32);
+        }
+        self.add("frequency", text, fields);
+    }
+
+    fn settings(&mut self, settings: &impl Serialize) {
+        let settings = json!(settings);
+        let given = settings.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
+        let text: Vec<String> = given.map(|(key, value)| format!("{key} = {value}")).collect();
+        self.add("settings", text.join(", "), json!({"settings": settings}));
+    }
+
+    fn provenance(&mut self, record: &Record) {
+        let notes = record.details["notes"].as_array().into_iter().flatten().filter_map(Value::as_str);
+        notes.for_each(|note| self.line("note", note));
+        record.inputs.iter().for_each(|input| self.line("input", format!("{} ({:.12})", input.path, input.hash)));
+        record.history.iter().for_each(|command| self.line("history", command));
+        self.json.extend([("inputs".into(), json!(record.inputs)), ("history".into(), json!(record.history))]);
+    }
+}
+
+pub fn describe_nodes(nodes: &Nodes) -> String {
+    let [closest, farthest] = span(nodes.spacing.iter().copied()).map(units::rounded);
+    format!("{}, {closest} to {farthest} m apart", units::counted(nodes.points.len(), "node"))
+}
+
+pub fn describe_weights(weights: &Weights) -> String {
+    let matrix = &weights.matrix;
+    let [fewest, most] = span(matrix.starts().windows(2).map(|row| (row[1] - row[0]) as f64));
+    let (weights, nodes) = (units::counted(matrix.values().len(), "weight"), units::counted(matrix.size(), "node"));
+    format!("{weights} for {nodes}, in stencils of {fewest} to {most}")
+}
+
+pub fn describe_diagnostics(diagnostics: Diagnostics) -> Vec<String> {
+    let percent = |error: f64| format!("estimated error at the receivers: {}%", units::rounded(100.0 * error));
+    let condition = diagnostics.condition_number.map(|number| format!("condition number: {number:.2e}"));
+    diagnostics.estimated_error.map(percent).into_iter().chain(condition).collect()
+}
+
+fn describe_grid(grid: Grid) -> String {
+    let extent = describe_extent(&[[grid.x0, grid.z0], [grid.x_end(), grid.z_end()]]);
+    format!("{} by {} samples, {} by {} m apart, {extent}", grid.nx, grid.nz, grid.dx as f32, grid.dz as f32)
+}
+
+fn grid_json(Grid { nx, nz, x0, z0, dx, dz }: Grid) -> Value {
+    json!({"nx": nx, "nz": nz, "x0": x0, "z0": z0, "dx": dx, "dz": dz})
+}
+
+fn describe_extent(points: &[Point]) -> String {
+    let [x, z] = [0, 1].map(|axis| span(points.iter().map(|point| point[axis])).map(|metres| metres as f32));
+    format!("x = {} to {} m, z = {} to {} m", x[0], x[1], z[0], z[1])
+}
+
+fn span(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
+}

@@ -1,0 +1,93 @@
+//! The `solve` command.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use numerics::SolveSettings;
+
+use super::report::{self, Bar};
+use crate::pipeline::budget::{self, Size};
+use crate::pipeline::solve::{self, Request};
+use crate::store::Output;
+use crate::store::field::{FieldWriter, Keep, Provenance};
+use crate::store::weights::WeightsFile;
+use crate::survey::GeometrySettings;
+use crate::{Result, limits, units};
+
+/// Factor the system once and solve it for every source
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  \
+    besselwave solve weights.h5 --sources sources.csv --receivers receivers.csv --grid 25 -o field.h5")]
+pub struct Args {
+    /// A weights file, from `weights`
+    weights: PathBuf,
+    #[command(flatten)]
+    geometry: GeometrySettings,
+    /// Also resample the wavefields to a regular grid with this spacing, in metres
+    #[arg(long, value_name = "STEP", allow_negative_numbers = true)]
+    grid: Option<f64>,
+    /// Keep no wavefields on the nodes, which is faster and far smaller
+    #[arg(long)]
+    no_wavefields: bool,
+    /// Solve a few of the sources again on finer nodes, and print the estimated error at the receivers
+    #[arg(long)]
+    check: bool,
+    /// Print an estimate of the matrix's condition number, in the 1-norm
+    #[arg(long)]
+    condition: bool,
+    #[command(flatten)]
+    settings: SolveSettings,
+    /// The field file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let started = Instant::now();
+    let file = WeightsFile::open(&args.weights)?;
+    file.require_current()?;
+    let nodes_file = file.nodes()?;
+    let (nodes, model) = (&nodes_file.nodes, nodes_file.model()?);
+    let tables = args.geometry.files(Path::new(""));
+    let stages = [args.weights.clone(), nodes_file.origin.path.clone(), model.origin.path.clone()];
+    let output = Output::create(&args.output, &[&stages[..], &tables].concat())?;
+
+    let geometry = args.geometry.resolve(Path::new(""), &model.model)?;
+    geometry.notes().iter().for_each(report::note);
+    let grid = args.grid.map(|step| solve::output_grid(&model.model, step)).transpose()?;
+    let keep = Keep { nodes: !args.no_wavefields, grid };
+    let request = Request { settings: &args.settings, keep, check: args.check, condition: args.condition };
+    request.validate(&geometry)?;
+    let size = Size::of(&model.model, nodes, file.settings());
+    if keep.values(size.nodes) == 0.0 && geometry.channels() == 0 && !args.condition {
+        report::warn("with --no-wavefields and neither --receivers nor --grid, no pressure is stored");
+    }
+    size.require_memory("solving on", size.solve_memory(&geometry, &request), &budget::solve_fix(&request))?;
+    let smaller = "use --no-wavefields, a coarser --grid or fewer sources";
+    limits::require_disk(&args.output, keep.file_bytes(size.nodes, &geometry), smaller)?;
+
+    let (weights, origin) = file.load()?;
+    let writer = FieldWriter::create(output, nodes, &geometry, keep)?;
+    let solved = solve::solve((&model.model, nodes, &weights), &geometry, &request, &writer, &Bar::new("factoring"))?;
+    let provenance = Provenance {
+        history: origin.history_then(&report::command_line()),
+        model: &model.origin,
+        model_grid: model.model.grid(),
+        weights: Some(&origin),
+        tables: &tables,
+        key: None,
+    };
+    writer.finish(provenance, solved.diagnostics)?;
+
+    let summary = format!(
+        "{} and {} on {}; {} in {}, solves in {}",
+        units::counted(geometry.sources().len(), "source"),
+        units::counted(geometry.channels(), "receiver"),
+        units::counted(nodes.points.len(), "node"),
+        solved.summary,
+        units::seconds(solved.factor_seconds),
+        units::seconds(solved.solve_seconds),
+    );
+    report::wrote(&args.output, summary, started);
+    super::info::describe_diagnostics(solved.diagnostics).into_iter().try_for_each(report::print)
+}

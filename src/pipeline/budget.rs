@@ -1,0 +1,105 @@
+//! What a frequency will cost, and the refusal of what cannot fit.
+
+use numerics::{Frequency, Model, NodeSettings, Nodes, SolveSettings, WeightSettings};
+
+use super::solve::{self, Request};
+use crate::error::{Result, ensure};
+use crate::survey::Geometry;
+use crate::{limits, units};
+
+/// The factors of this many nodes would fill a terabyte.
+const MAX_NODES: f64 = 2e8;
+/// How many more nodes `--check` uses: 1.5 times finer in each direction.
+const CHECK_NODES: f64 = 2.25;
+/// A column index and a complex weight.
+const ENTRY_BYTES: f64 = 20.0;
+
+pub const FEWER_NODES: &str = "lower the frequency or --ppw, or crop the model with --x-range and --z-range";
+
+/// The size of the problem at one frequency.
+#[derive(Clone, Copy)]
+pub struct Size<'a> {
+    pub frequency: Frequency,
+    pub nodes: f64,
+    pub model: &'a Model,
+    pub node_settings: &'a NodeSettings,
+    pub weight_settings: &'a WeightSettings,
+}
+
+impl<'a> Size<'a> {
+    pub fn estimate(
+        model: &'a Model,
+        frequency: Frequency,
+        node_settings: &'a NodeSettings,
+        weight_settings: &'a WeightSettings,
+    ) -> Result<Self> {
+        node_settings.validate()?;
+        weight_settings.validate()?;
+        let nodes = numerics::estimate_nodes(model, frequency, node_settings)?.ceil();
+        let size = Self { frequency, nodes, model, node_settings, weight_settings };
+        ensure!(
+            nodes <= MAX_NODES,
+            "{} Hz needs about {nodes:.1e} nodes in this model and {} of memory; the limit is {} nodes. Check that \
+             the frequency is in hertz and the model in metres and m/s; otherwise {FEWER_NODES}",
+            frequency.hz,
+            units::bytes(size.memory(&SolveSettings::default()).solve),
+            units::count(MAX_NODES as usize),
+        );
+        Ok(size)
+    }
+
+    pub fn of(model: &'a Model, nodes: &'a Nodes, weight_settings: &'a WeightSettings) -> Self {
+        Self {
+            frequency: nodes.frequency,
+            nodes: nodes.points.len() as f64,
+            model,
+            node_settings: &nodes.settings,
+            weight_settings,
+        }
+    }
+
+    pub fn memory(&self, solve: &SolveSettings) -> numerics::Memory {
+        let mut memory = numerics::estimate_memory(self.nodes, self.node_settings, self.weight_settings, solve);
+        let table = table_bytes(self.model);
+        memory.weights += table;
+        memory.solve += table;
+        memory
+    }
+
+    /// The peak of a whole solve: factors, receivers and grids, blocks on their way to disk, and any check.
+    pub fn solve_memory(&self, geometry: &Geometry, request: &Request) -> f64 {
+        let memory = self.memory(request.settings);
+        let probes = (request.keep.grid_points() + geometry.channels() as f64) * memory.stencil as f64 * ENTRY_BYTES;
+        let finer = Self { nodes: CHECK_NODES * self.nodes, ..*self };
+        let check = if request.check { finer.memory(request.settings).solve } else { 0.0 };
+        memory.solve + check.max(probes + solve::block_bytes(self.nodes, geometry, request.keep))
+    }
+
+    /// Two coordinates, a spacing and a role for each node.
+    pub fn nodes_file_bytes(&self) -> f64 {
+        25.0 * self.nodes
+    }
+
+    pub fn weights_file_bytes(&self) -> f64 {
+        self.nodes * (8.0 + ENTRY_BYTES * self.memory(&SolveSettings::default()).stencil as f64)
+    }
+
+    /// Refuses a step, named by a phrase like "placing", that needs more memory than is free.
+    pub fn require_memory(&self, step: &str, bytes: f64, fix: &str) -> Result<()> {
+        let what = format!("{step} {} nodes at {} Hz", units::count(self.nodes as usize), self.frequency.hz as f32);
+        limits::require_memory(bytes, &what, fix)
+    }
+}
+
+/// The table from which the numerics sample the medium.
+fn table_bytes(model: &Model) -> f64 {
+    let (samples, loss) = (model.vp().len() as f64, if model.q().is_some() { 8.0 } else { 0.0 });
+    if model.rho().is_some() { (24.0 + loss) * samples.max(4e6) } else { (8.0 + loss) * samples }
+}
+
+/// What to lower when a solve does not fit in memory.
+pub fn solve_fix(request: &Request) -> String {
+    let check = if request.check { "leave out --check, " } else { "" };
+    let grid = if request.keep.grid.is_some() { "raise --grid, " } else { "" };
+    format!("{check}{grid}{FEWER_NODES}")
+}
