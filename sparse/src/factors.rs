@@ -42,6 +42,7 @@ enum Stored {
 pub struct Factors<'a> {
     pub(crate) system: System<'a>,
     stored: Stored,
+    pub trial: f64,
 }
 
 impl<'a> Factors<'a> {
@@ -59,8 +60,9 @@ impl<'a> Factors<'a> {
                 let t0 = t.elapsed();
                 let lu = Lu::new(&system, progress)?;
                 let t1 = t.elapsed();
-                let mut factors = Self { system, stored: Stored::Single { lu, gain: f64::INFINITY } };
+                let mut factors = Self { trial: 0.0, system, stored: Stored::Single { lu, gain: f64::INFINITY } };
                 let error = factors.calibrate()?;
+                factors.trial = error;
                 if knob!("TRACE", 0.0) > 0.0 {
                     eprintln!("system {t0:?} lu {t1:?} all {:?} error {error:.2e}", t.elapsed());
                 }
@@ -73,7 +75,7 @@ impl<'a> Factors<'a> {
             }
             let stored = Stored::Double(Lu::new(&system, progress)?);
             progress(1.0);
-            Ok(Self { system, stored })
+            Ok(Self { trial: 0.0, system, stored })
         })
     }
 

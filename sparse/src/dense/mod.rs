@@ -1,16 +1,19 @@
 //! Dense kernels, in either precision. Matrices are stored by rows.
 
-mod inverse;
 mod product;
+mod small_lu;
+mod triangles;
 
 use bytemuck::Pod;
 use faer::traits::RealField;
+use faer::{MatMut, MatRef};
 use num_complex::{Complex, Complex64};
 use num_traits::{Float, NumAssign};
 use pulp::Simd;
 
-pub use inverse::Inverter;
-pub use product::{Update, multiply};
+pub use product::subtract_product;
+pub use small_lu::factor;
+pub use triangles::Triangles;
 
 /// `f32` or `f64`, with the vector operations that the kernels need.
 pub trait Real: Float + NumAssign + RealField + Pod + Default + Send + Sync {
@@ -23,10 +26,12 @@ pub trait Real: Float + NumAssign + RealField + Pod + Default + Send + Sync {
     fn splat<S: Simd>(simd: S, value: Self) -> Self::Vector<S>;
     /// a b + c
     fn fused<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>, c: Self::Vector<S>) -> Self::Vector<S>;
+    /// c - a b
+    fn fused_negative<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>, c: Self::Vector<S>) -> Self::Vector<S>;
 }
 
 macro_rules! real {
-    ($real:ty, $limit:expr, $vector:ident, $splat:ident, $fused:ident) => {
+    ($real:ty, $limit:expr, $vector:ident, $splat:ident, $fused:ident, $fused_negative:ident) => {
         impl Real for $real {
             const GROWTH_LIMIT: f64 = $limit;
             type Vector<S: Simd> = S::$vector;
@@ -50,12 +55,17 @@ macro_rules! real {
             fn fused<S: Simd>(simd: S, a: S::$vector, b: S::$vector, c: S::$vector) -> S::$vector {
                 simd.$fused(a, b, c)
             }
+
+            #[inline(always)]
+            fn fused_negative<S: Simd>(simd: S, a: S::$vector, b: S::$vector, c: S::$vector) -> S::$vector {
+                simd.$fused_negative(a, b, c)
+            }
         }
     };
 }
 
-real!(f32, 16.0, f32s, splat_f32s, mul_add_e_f32s);
-real!(f64, 256.0, f64s, splat_f64s, mul_add_e_f64s);
+real!(f32, 4.0, f32s, splat_f32s, mul_add_e_f32s, negate_mul_add_e_f32s);
+real!(f64, 100.0, f64s, splat_f64s, mul_add_e_f64s, negate_mul_add_e_f64s);
 
 #[inline(always)]
 pub fn narrow<R: Real>(value: Complex64) -> Complex<R> {
@@ -65,6 +75,16 @@ pub fn narrow<R: Real>(value: Complex64) -> Complex<R> {
 #[inline(always)]
 pub fn widen<R: Real>(value: Complex<R>) -> Complex64 {
     Complex::new(value.re.widen(), value.im.widen())
+}
+
+#[inline(always)]
+fn row_of<'a, T>(matrix: MatRef<'a, T>, row: usize) -> &'a [T] {
+    matrix.row(row).try_as_row_major().expect("matrices are stored by rows").as_slice()
+}
+
+#[inline(always)]
+fn row_of_mut<'a, T>(matrix: MatMut<'a, T>, row: usize) -> &'a mut [T] {
+    matrix.row_mut(row).try_as_row_major_mut().expect("matrices are stored by rows").as_slice_mut()
 }
 
 /// The power of two that brings a positive `magnitude` into [1, 2). Scaling by it rounds nothing.

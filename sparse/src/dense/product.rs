@@ -6,33 +6,20 @@ use num_complex::Complex;
 
 use super::Real;
 
-/// What a product does to its target.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Update {
-    Replace,
-    Subtract,
-}
-
 /// Multiply-adds in a tile. A smaller one takes less time than waking a thread; a larger one is no more efficient.
 const TILE_WORK: (usize, usize) = (1 << 20, 1 << 25);
 
-pub fn multiply<R: Real>(target: MatMut<Complex<R>>, update: Update, a: MatRef<Complex<R>>, b: MatRef<Complex<R>>) {
+/// target -= a b
+pub fn subtract_product<R: Real>(target: MatMut<Complex<R>>, a: MatRef<Complex<R>>, b: MatRef<Complex<R>>) {
     let work = target.nrows() * target.ncols() * a.ncols();
-    in_tiles(target, update, a, b, (work / 4).clamp(TILE_WORK.0, TILE_WORK.1));
+    in_tiles(target, a, b, (work / 4).clamp(TILE_WORK.0, TILE_WORK.1));
 }
 
-fn in_tiles<R: Real>(
-    target: MatMut<Complex<R>>,
-    update: Update,
-    a: MatRef<Complex<R>>,
-    b: MatRef<Complex<R>>,
-    tile_work: usize,
-) {
+fn in_tiles<R: Real>(target: MatMut<Complex<R>>, a: MatRef<Complex<R>>, b: MatRef<Complex<R>>, tile_work: usize) {
     let (rows, columns) = target.shape();
-    let tile = |target, a, b| in_tiles(target, update, a, b, tile_work);
+    let tile = |target, a, b| in_tiles(target, a, b, tile_work);
     if rows * columns * a.ncols() <= tile_work || rows.max(columns) < 48 {
-        let (accumulate, sign) = if update == Update::Replace { (Accum::Replace, 1.0) } else { (Accum::Add, -1.0) };
-        matmul(target, accumulate, a, b, Complex::from(R::narrow(sign)), Par::Seq);
+        matmul(target, Accum::Add, a, b, Complex::from(-R::one()), Par::Seq);
     } else if rows >= columns {
         let half = (rows / 2).next_multiple_of(4);
         let ((top, bottom), (a_top, a_bottom)) = (target.split_at_row_mut(half), a.split_at_row(half));

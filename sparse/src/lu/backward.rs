@@ -10,7 +10,7 @@ use super::forward::{Reduced, add_at};
 use super::panel::swap_rows;
 use crate::Result;
 use crate::analysis::{Front, PARALLEL_NODES};
-use crate::dense::{Real, Update, multiply, widen};
+use crate::dense::{Real, subtract_product, widen};
 use crate::memory::{Pool, zeros};
 use crate::sides::Sides;
 use crate::system::System;
@@ -127,10 +127,10 @@ impl Sweep<'_> {
                 let mut sum = self.pool.scratch(panel.pivots.len() * width)?;
                 let mut sum = MatMut::from_row_major_slice_mut(&mut sum, panel.pivots.len(), width);
                 sum.copy_from(unknown.as_mut());
-                multiply(sum.as_mut(), Update::Subtract, panel.lower().transpose(), known);
-                multiply(unknown, Update::Replace, panel.inverse().transpose(), sum.as_ref());
+                subtract_product(sum.as_mut(), panel.lower().transpose(), known);
+                panel.triangles(true).solve(unknown, sum.as_ref(), self.pool)?;
             } else {
-                multiply(unknown, Update::Subtract, panel.upper(), known);
+                subtract_product(unknown, panel.upper(), known);
             }
             panel.swaps.iter().rev().for_each(|&rows| swap_rows(block, width, rows));
         }

@@ -8,7 +8,7 @@ use super::panel::swap_rows;
 use super::{Factored, for_children};
 use crate::Result;
 use crate::analysis::{Front, indices, union};
-use crate::dense::{Real, Update, multiply, narrow};
+use crate::dense::{Real, narrow, subtract_product};
 use crate::memory::{Pool, Scratch};
 use crate::sides::{Entry, Sides};
 
@@ -74,13 +74,18 @@ impl<'a> Sweep<'a> {
             }
         }
 
-        let values = self.eliminate(factored, &mut block, width);
+        let values = self.eliminate(factored, &mut block, width)?;
         let children = children.map(|child| child.map(|(reduced, _)| Box::new(reduced)));
         Ok(Some((Reduced { sides, values, children }, block)))
     }
 
     /// y = P^-1 b1 and b2 -= L y. For the transpose, y = b1 and b2 -= U^T y.
-    fn eliminate<R: Real>(&self, factored: &Factored<R>, block: &mut [Complex<R>], width: usize) -> Vec<Complex<R>> {
+    fn eliminate<R: Real>(
+        &self,
+        factored: &Factored<R>,
+        block: &mut [Complex<R>],
+        width: usize,
+    ) -> Result<Vec<Complex<R>>> {
         let mut values = vec![Complex::zero(); factored.eliminated * width];
         for panel in &factored.panels {
             panel.swaps.iter().for_each(|&rows| swap_rows(block, width, rows));
@@ -92,17 +97,12 @@ impl<'a> Sweep<'a> {
                 kept.copy_from(given);
                 panel.upper().transpose()
             } else {
-                multiply(kept.as_mut(), Update::Replace, panel.inverse(), given);
+                panel.triangles(false).solve(kept.as_mut(), given, self.pool)?;
                 panel.lower()
             };
-            multiply(
-                MatMut::from_row_major_slice_mut(rest, coupling.nrows(), width),
-                Update::Subtract,
-                coupling,
-                kept.as_ref(),
-            );
+            subtract_product(MatMut::from_row_major_slice_mut(rest, coupling.nrows(), width), coupling, kept.as_ref());
         }
-        values
+        Ok(values)
     }
 }
 

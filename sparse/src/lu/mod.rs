@@ -7,7 +7,7 @@
 //! | L  S | = | L  I | | 0  S - L U |
 //! ```
 //!
-//! A panel keeps P^-1, L and U, so that factoring and solving are both matrix products. A Helmholtz matrix makes P
+//! A panel keeps the LU of P, L and U, so that factoring and solving are mostly matrix products. A Helmholtz matrix makes P
 //! nearly singular whenever the region eliminated so far resonates. U is then large, and a pivot or two are delayed
 //! to the next panel or the parent front, which detunes the region.
 //!

@@ -5,11 +5,11 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 use faer::{MatMut, MatRef};
 use num_complex::Complex;
-use num_traits::Float;
+use num_traits::{Float, Zero};
 
 use super::Frontal;
 use crate::Result;
-use crate::dense::{Inverter, Real, Update, multiply};
+use crate::dense::{Real, Triangles, factor, subtract_product};
 use crate::memory::{Buffer, Pool};
 
 /// After this many delays in a row, a panel is not merely resonant, and the whole of it is delayed.
@@ -25,8 +25,9 @@ pub(super) struct Panel<R> {
     pub pivots: Range<usize>,
     /// The number of rows after them.
     rest: usize,
-    /// P^-1, U and L in turn.
+    /// The factors of P, then U, then L.
     values: Buffer<Complex<R>>,
+    origins: Vec<u32>,
 }
 
 impl<R: Real> Panel<R> {
@@ -38,8 +39,9 @@ impl<R: Real> Panel<R> {
         MatRef::from_row_major_slice(&self.values[start..][..rows * columns], rows, columns)
     }
 
-    pub fn inverse(&self) -> MatRef<'_, Complex<R>> {
-        self.part(0, self.pivots.len(), self.pivots.len())
+    /// Solves with P, or with its transpose.
+    pub fn triangles(&self, transposed: bool) -> Triangles<'_, R> {
+        Triangles { factors: &self.values[..self.pivots.len().pow(2)], origins: &self.origins, transposed }
     }
 
     pub fn upper(&self) -> MatRef<'_, Complex<R>> {
@@ -60,7 +62,7 @@ pub(super) fn eliminate<R: Real>(front: &mut Frontal<R>, candidates: usize, pool
         let end = (candidates * number / count).next_multiple_of(4).min(candidates);
         let panel = choose_pivots(front, start..end, pool)?;
         let rest = panel.pivots.end..front.size;
-        multiply(front.block_mut(rest.clone(), rest), Update::Subtract, panel.lower(), panel.upper());
+        subtract_product(front.block_mut(rest.clone(), rest), panel.lower(), panel.upper());
         panels.push(panel);
     }
     Ok(panels)
@@ -70,38 +72,54 @@ pub(super) fn eliminate<R: Real>(front: &mut Frontal<R>, candidates: usize, pool
 fn choose_pivots<R: Real>(front: &mut Frontal<R>, mut pivots: Range<usize>, pool: &Pool) -> Result<Panel<R>> {
     let (start, size, stride) = (pivots.start, front.size, front.stride);
     let mut values = pool.lasting(pivots.len() * (2 * (size - start) - pivots.len()))?;
-    let mut swaps = Vec::new();
+    let (mut swaps, mut origins) = (Vec::new(), Vec::new());
     let mut limit = R::GROWTH_LIMIT * knob!("GROW", 1.0);
     while !pivots.is_empty() {
         let (width, rest) = (pivots.len(), size - pivots.end);
-        let (inverse, others) = values.split_at_mut(width * width);
+        let (factors, others) = values.split_at_mut(width * width);
         let (upper, lower) = others.split_at_mut(width * rest);
-        Inverter { block: &front.values[start * (stride + 1)..], stride, size: width, inverse, pool }.run()?;
-        multiply(
-            MatMut::from_row_major_slice_mut(upper, width, rest),
-            Update::Replace,
-            MatRef::from_row_major_slice(inverse, width, width),
-            front.block_mut(pivots.clone(), pivots.end..size).as_ref(),
-        );
+        origins = factor(front.block_mut(pivots.clone(), pivots.clone()).as_ref(), factors, pool)?;
+        let triangles = Triangles { factors, origins: &origins, transposed: false };
+        let coupling = front.block_mut(pivots.clone(), pivots.end..size);
+        triangles.solve(MatMut::from_row_major_slice_mut(upper, width, rest), coupling.as_ref(), pool)?;
         if width >= WIDEST || is_bounded(upper, R::narrow(limit)) {
             for (kept, row) in lower.chunks_exact_mut(width).zip(front.values[pivots.end * stride..].chunks(stride)) {
                 kept.copy_from_slice(&row[pivots.clone()]);
             }
             break;
         }
-        // Without pivot i, the determinant of P is multiplied by (P^-1)_ii: leave out the one that raises it most.
-        let gain = |pivot: usize| inverse[pivot * (width + 1)].norm_sqr().widen();
-        let worst = (0..width).max_by(|&a, &b| gain(a).total_cmp(&gain(b))).unwrap_or(0);
+        let worst = if swaps.len() < knob!("CHEAP", 2.0) as usize {
+            let size = |row: usize| {
+                upper[row * rest..][..rest].iter().map(|v| v.norm_sqr()).fold(R::zero(), |a, b| a + b).widen()
+            };
+            (0..width).map(|row| (size(row), row)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1
+        } else {
+            most_resonant(triangles, pool)?
+        };
         pivots.end -= 1;
         front.swap(start, start + worst, pivots.end);
         swaps.push((start + worst, pivots.end));
         // Some matrices have large multipliers whatever is delayed.
-        limit *= 1.5;
+        limit *= knob!("RELAX", 1.5);
         if swaps.len() == MOST_DELAYS {
             pivots.end = start;
         }
     }
-    Ok(Panel { swaps, rest: size - pivots.end, pivots, values })
+    origins.truncate(pivots.len());
+    Ok(Panel { swaps, rest: size - pivots.end, pivots, values, origins })
+}
+
+/// Without pivot i, the determinant of P is multiplied by (P^-1)_ii. This is the pivot that raises it most.
+fn most_resonant<R: Real>(triangles: Triangles<R>, pool: &Pool) -> Result<usize> {
+    let width = triangles.origins.len();
+    let mut values = pool.scratch(2 * width * width)?;
+    values.fill(Complex::zero());
+    let (identity, inverse) = values.split_at_mut(width * width);
+    identity.iter_mut().step_by(width + 1).for_each(|value| *value = R::one().into());
+    let identity = MatRef::from_row_major_slice(identity, width, width);
+    triangles.solve(MatMut::from_row_major_slice_mut(inverse, width, width), identity, pool)?;
+    let gain = |pivot: usize| inverse[pivot * (width + 1)].norm_sqr().widen();
+    Ok((0..width).max_by(|&a, &b| gain(a).total_cmp(&gain(b))).unwrap_or(0))
 }
 
 /// False for values that are not numbers.
