@@ -2,10 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use crate::nodes::{Boundary, DEFAULT_PPW, Layout};
+use crate::nodes::{Boundary, Layout};
 use crate::{Model, NodeSettings, Nodes, Scheme, SolveSettings, WeightSettings};
 
-/// Peak bytes of each stage, beside the model and its tables.
+/// Peak bytes of each stage, beside the model, its tables and any wavefields.
 #[derive(Clone, Copy, Debug)]
 pub struct Memory {
     pub nodes: f64,
@@ -19,19 +19,17 @@ pub fn estimate_memory(count: f64, nodes: &NodeSettings, weights: &WeightSetting
     let stencil = weights.stencil_for(nodes);
     // A node takes 25 bytes and as much again in the neighbour tree; a weight takes 20 with its column.
     let (points, matrix) = (55.0 * count, (8.0 + 20.0 * stencil as f64) * count);
-    // A block of fields is held as solved, transposed, and while it is being written.
-    let fields = 3.0 * 16.0 * count * crate::solve::block_size(count) as f64;
     let factors = sparse::estimate_bytes(count, stencil, solve.precision.into());
-    Memory { nodes: 160.0 * count, weights: points + 2.0 * matrix, solve: points + matrix + factors + fields, stencil }
+    Memory { nodes: 160.0 * count, weights: points + 2.0 * matrix, solve: points + matrix + factors, stencil }
 }
 
 /// Reasons why these nodes and settings will miss 1%, each with its numbers and its fix.
 pub fn warnings(model: &Model, nodes: &Nodes, settings: &WeightSettings) -> Vec<String> {
     let mut found = Vec::new();
-    let (ppw, wanted) = (nodes.ppw(), NodeSettings::default().ppw_for(model));
+    let (ppw, wanted) = (nodes.ppw(), NodeSettings::default().ppw_for(model, nodes.frequency));
     let (slowest, fastest) = model.vp().iter().fold((f32::MAX, 0.0_f32), |(a, b), &speed| (a.min(speed), b.max(speed)));
     let varies = fastest > 1.001 * slowest;
-    if ppw < 0.9 * if nodes.settings.layout == Layout::Adaptive { wanted } else { DEFAULT_PPW } {
+    if ppw < 0.9 * wanted {
         let wavelength = f64::from(slowest) * TAU / nodes.frequency.omega().norm();
         found.push(format!(
             "{ppw} nodes per wavelength ({:.1} m apart where the speed is {slowest:.0} m/s) will not reach 1%; use --ppw {wanted} or more",

@@ -11,6 +11,11 @@ use crate::{Frequency, Point};
 /// Density makes products of bilinear fields, which are tabulated on a grid refined up to this size.
 const REFINED_SAMPLES: f64 = 4e6;
 
+/// How many intervals of the tables lie in one of the model's.
+pub(super) fn refinement(model: &Model, density: bool) -> usize {
+    if density { (REFINED_SAMPLES / model.vp().len() as f64).sqrt().clamp(1.0, 4.0) as usize } else { 1 }
+}
+
 /// What can be averaged. b is the buoyancy 1/rho, or 1 without density, and s is the slowness.
 #[derive(Clone, Copy)]
 pub(crate) enum Property {
@@ -36,8 +41,9 @@ pub(crate) struct Medium<'a> {
 /// A regular block of boxes, and room to average over them.
 #[derive(Default)]
 pub(crate) struct Cells {
-    x_edges: Vec<Taps>,
-    z_edges: Vec<Taps>,
+    x_edges: Vec<Taps<3>>,
+    z_edges: Vec<Taps<4>>,
+    tents: bool,
     per_area: f64,
     work: Vec<f64>,
 }
@@ -50,8 +56,7 @@ impl<'a> Medium<'a> {
         let dispersion = q_frequency.map_or(Complex64::ZERO, |hz| (omega / (TAU * hz)).ln() / PI);
         let grid = model.grid();
         let density = model.rho().is_some_and(|rho| rho.iter().any(|&value| value != rho[0]));
-        let refine =
-            if density { (REFINED_SAMPLES / model.vp().len() as f64).sqrt().clamp(1.0, 4.0) as usize } else { 1 };
+        let refine = refinement(model, density);
         let (nx, nz) = ((grid.nx - 1) * refine + 1, (grid.nz - 1) * refine + 1);
         let table_grid = Grid { nx, nz, dx: grid.dx / refine as f64, dz: grid.dz / refine as f64, ..grid };
         let loss = Complex64::new(0.0, 0.5) - dispersion;
@@ -104,26 +109,41 @@ impl<'a> Medium<'a> {
     /// Lays `count` boxes of size `step`, starting from the corner `low`.
     #[inline(always)]
     pub fn lay(&self, cells: &mut Cells, low: Point, step: [f64; 2], count: [usize; 2]) {
+        self.lay_shaped(cells, low, step, count, false);
+    }
+
+    /// The same, but each mean is weighted in z by a tent that falls to 0 at the centres of the boxes above and below.
+    #[inline(always)]
+    pub fn lay_tents(&self, cells: &mut Cells, low: Point, step: [f64; 2], count: [usize; 2]) {
+        self.lay_shaped(cells, [low[0], low[1] - 0.5 * step[1]], step, [count[0], count[1] + 1], true);
+    }
+
+    #[inline(always)]
+    fn lay_shaped(&self, cells: &mut Cells, low: Point, step: [f64; 2], count: [usize; 2], tents: bool) {
         let grid = &self.table_grid;
         let (x, z) = ((low[0] - grid.x0) / grid.dx, (low[1] - grid.z0) / grid.dz);
         let (x_step, z_step) = (step[0] / grid.dx, step[1] / grid.dz);
-        let z_taps = if self.mirrored && z < 0.0 { Taps::mirrored } else { Taps::new };
         cells.x_edges.clear();
-        cells.x_edges.extend((0..=count[0]).map(|i| Taps::new(x + i as f64 * x_step, grid.nx)));
+        for i in 0..=count[0] {
+            cells.x_edges.push(Taps::across(x + i as f64 * x_step, grid.nx));
+        }
         cells.z_edges.clear();
-        cells.z_edges.extend((0..=count[1]).map(|j| z_taps(z + j as f64 * z_step, grid.nz)));
-        cells.per_area = 1.0 / (x_step * z_step);
+        for j in 0..=count[1] {
+            cells.z_edges.push(Taps::down(z + j as f64 * z_step, grid.nz, tents, self.mirrored));
+        }
+        cells.tents = tents;
+        cells.per_area = 1.0 / (x_step * z_step * if tents { z_step } else { 1.0 });
     }
 
     /// The mean of a property over each box, as `[x][z]`.
     #[inline(always)]
     pub fn means(&self, property: Property, cells: &mut Cells, out: &mut Vec<f64>) {
         if let Some(table) = &self.tables[property as usize] {
-            table.integrate(&cells.x_edges, &cells.z_edges, cells.per_area, &mut cells.work, out);
+            table.integrate(&cells.x_edges, &cells.z_edges, cells.tents, cells.per_area, &mut cells.work, out);
         } else {
             out.clear();
             let value = if matches!(property, Property::MassImaginary) { 0.0 } else { 1.0 };
-            out.resize((cells.x_edges.len() - 1) * (cells.z_edges.len() - 1), value);
+            out.resize((cells.x_edges.len() - 1) * (cells.z_edges.len() - 1 - usize::from(cells.tents)), value);
         }
     }
 

@@ -104,6 +104,19 @@ impl Model {
         self.q.as_deref()
     }
 
+    /// Speeds from all over the model, few enough to scan in a millisecond.
+    pub(crate) fn some_speeds(&self) -> impl Iterator<Item = f64> {
+        let Grid { nx, nz, .. } = self.grid;
+        let columns = self.vp.chunks(nz).step_by(nx.div_ceil(256));
+        columns.flat_map(move |column| column.iter().step_by(nz.div_ceil(256))).map(|&speed| speed.into())
+    }
+
+    /// The bytes that each stage's tables of this model take, beside the model itself.
+    pub fn table_bytes(&self) -> f64 {
+        let tables = 1 + usize::from(self.q.is_some()) + 2 * usize::from(self.rho.is_some());
+        (8 * tables * self.vp.len() * medium::refinement(self, self.rho.is_some()).pow(2)) as f64
+    }
+
     /// Refuses points outside the model. `what` names one of them, such as "source".
     pub fn check_inside(&self, what: &str, points: &[Point]) -> Result<()> {
         let (low, high) = (self.grid.low(), self.grid.high());

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 pub(crate) use frame::{Frame, Side};
 pub use layers::Layers;
 pub(crate) use neighbours::{Member, Neighbours};
-pub(crate) use settings::DEFAULT_PPW;
+use settings::DEFAULT_PPW;
 pub use settings::{Boundary, Layout, NodeSettings, Top};
 use spacing::{Resolution, SpacingField};
 
@@ -68,7 +68,7 @@ impl Nodes {
              frequency is in hertz and the model in metres and m/s, or lower --freq or --ppw, or crop the model",
             frequency.hz
         );
-        let (grid, ppw) = (model.grid(), settings.ppw_for(model));
+        let (grid, ppw) = (model.grid(), settings.ppw_for(model, frequency));
         let free_top = settings.top == Top::Free;
         let medium = Medium::new(model, frequency, None, free_top);
         let field = SpacingField::new(model, &medium, Resolution::new(grid, frequency, ppw));
@@ -144,7 +144,7 @@ impl Nodes {
 pub fn estimate_nodes(model: &Model, frequency: Frequency, settings: &NodeSettings) -> Result<f64> {
     Frequency::new(frequency.hz, frequency.damping)?;
     settings.validate()?;
-    let (graded, smallest) = Resolution::new(model.grid(), frequency, settings.ppw_for(model)).survey(model);
+    let (graded, smallest) = Resolution::new(model.grid(), frequency, settings.ppw_for(model, frequency)).survey(model);
     let [width, depth] = model.grid().size();
     // Limiting the slope adds about a tenth on real models.
     let inside = match settings.layout {

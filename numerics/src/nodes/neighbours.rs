@@ -1,7 +1,5 @@
 //! Finds stencils: the nearest nodes, and their mirror images above a free surface.
 
-use std::num::NonZero;
-
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
 use super::{Layout, Nodes, Role};
@@ -29,6 +27,7 @@ impl Member {
 
 pub(crate) struct Neighbours<'a> {
     points: &'a [Point],
+    spacing: &'a [f64],
     tree: ImmutableKdTree<f64, 2>,
     /// The node of each item in the tree. Nodes deep in a layer hold no pressure and are left out.
     items: Vec<u32>,
@@ -44,18 +43,30 @@ impl<'a> Neighbours<'a> {
         let tree = ImmutableKdTree::new_from_slice_parallel(&physical)
             .map_err(|error| Error::Invalid(format!("the nodes cannot be indexed: {error}; make them again")))?;
         let whole_shells = nodes.settings.layout != Layout::Adaptive;
-        Ok(Self { points: &nodes.points, tree, items, surface: nodes.surface(), whole_shells })
+        Ok(Self { points: &nodes.points, spacing: &nodes.spacing, tree, items, surface: nodes.surface(), whole_shells })
     }
 
     /// The `count` nearest members, nearest first. On a lattice the last shell is completed.
     pub fn stencil(&self, centre: Point, count: usize, members: &mut Vec<Member>) {
-        let wanted = if self.whole_shells { count + 12 } else { count };
-        members.clear();
-        self.add_nearest(centre, wanted, false, members);
-        let reach2 = members.last().map_or(0.0, Member::distance2);
-        if let Some(surface) = self.surface.filter(|surface| (centre[1] - surface).powi(2) < reach2) {
-            self.add_nearest([centre[0], 2.0 * surface - centre[1]], wanted, true, members);
-            members.sort_by(|a, b| a.distance2().total_cmp(&b.distance2()));
+        self.stencil_near(centre, self.spacing[self.nearest(centre)], count, members);
+    }
+
+    /// The same, for a caller who knows the spacing at the centre.
+    pub fn stencil_near(&self, centre: Point, spacing: f64, count: usize, members: &mut Vec<Member>) {
+        // A disc that is a little too large costs less than a search for the nearest, and allocates nothing.
+        let mut radius2 = spacing * spacing * (0.4 * count as f64 + 0.5);
+        loop {
+            members.clear();
+            self.add_within(centre, radius2, false, members);
+            if let Some(surface) = self.surface.filter(|surface| (centre[1] - surface).powi(2) < radius2) {
+                self.add_within([centre[0], 2.0 * surface - centre[1]], radius2, true, members);
+            }
+            members.sort_unstable_by_key(|member| member.distance2().to_bits());
+            let enough = members.get(count - 1).is_some_and(|last| last.distance2() * (1.0 + SHELL_WIDTH) < radius2);
+            if enough || radius2.is_infinite() {
+                break;
+            }
+            radius2 = (1.6 * radius2).max(f64::MIN_POSITIVE);
         }
         let mut kept = count.min(members.len());
         if self.whole_shells {
@@ -89,9 +100,8 @@ impl<'a> Neighbours<'a> {
         self.items[self.tree.query(&centre).nearest_one::<SquaredEuclidean<f64>>().execute().item as usize] as usize
     }
 
-    fn add_nearest(&self, centre: Point, count: usize, mirrored: bool, members: &mut Vec<Member>) {
-        let count = NonZero::new(count).unwrap_or(NonZero::<usize>::MIN);
-        for result in self.tree.query(&centre).nearest_n::<SquaredEuclidean<f64>>(count).execute() {
+    fn add_within(&self, centre: Point, radius2: f64, mirrored: bool, members: &mut Vec<Member>) {
+        self.tree.query(&centre).within::<SquaredEuclidean<f64>>(radius2).unsorted().visit(|result| {
             let node = self.items[result.item as usize];
             let [x, z] = self.points[node as usize];
             if !mirrored {
@@ -99,6 +109,6 @@ impl<'a> Neighbours<'a> {
             } else if Some(z) != self.surface {
                 members.push(Member { node, offset: [x - centre[0], centre[1] - z], mirrored });
             }
-        }
+        });
     }
 }

@@ -3,18 +3,19 @@
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
-use crate::Model;
 use crate::error::{Result, ensure};
+use crate::{Frequency, Model};
 
 pub(crate) const DEFAULT_PPW: f64 = 6.0;
-/// The pressure has a kink wherever density jumps, which takes more nodes to follow.
-const DEFAULT_PPW_WITH_DENSITY: f64 = 7.0;
+/// Phase error grows with distance, so past this many wavelengths across a model the default rises.
+const LONG_MODEL: f64 = 300.0;
+const HIGHEST_DEFAULT_PPW: f64 = 8.0;
 
 /// Settings of the `nodes` stage.
 #[derive(Args, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct NodeSettings {
-    /// Nodes per local wavelength; more is slower and more accurate [default: 6, or 7 with density]
+    /// Nodes per local wavelength; more is slower and more accurate [default: 6, rising slowly on models over 300 wavelengths long]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     pub ppw: Option<f64>,
     /// How nodes are arranged
@@ -62,12 +63,22 @@ pub enum Boundary {
     Abc2,
     /// The third-order (Pade) absorbing condition
     Abc3,
+    /// Given pressure on the edges; for the library only
+    #[value(skip)]
+    #[serde(skip)]
+    Dirichlet,
 }
 
 impl NodeSettings {
     /// Nodes per wavelength, as given or by default.
-    pub(crate) fn ppw_for(&self, model: &Model) -> f64 {
-        self.ppw.unwrap_or(if model.rho().is_some() { DEFAULT_PPW_WITH_DENSITY } else { DEFAULT_PPW })
+    pub(crate) fn ppw_for(&self, model: &Model, frequency: Frequency) -> f64 {
+        self.ppw.unwrap_or_else(|| {
+            let [width, depth] = model.grid().size();
+            let slowest = model.some_speeds().fold(f64::INFINITY, f64::min);
+            // The phase error per wavelength falls about as the sixth power of the spacing.
+            let growth = (width.max(depth) * frequency.hz / (slowest * LONG_MODEL)).powf(1.0 / 6.0);
+            (10.0 * DEFAULT_PPW * growth).round().clamp(10.0 * DEFAULT_PPW, 10.0 * HIGHEST_DEFAULT_PPW) / 10.0
+        })
     }
 
     pub fn validate(&self) -> Result<()> {

@@ -33,16 +33,13 @@ impl Resolution {
 
     /// Nodes inside the model before the slope is limited, and the smallest spacing, from a sample of the model.
     pub fn survey(self, model: &Model) -> (f64, f64) {
-        let grid = model.grid();
-        let columns = model.vp().chunks(grid.nz).step_by(grid.nx.div_ceil(512));
-        let speeds = columns.flat_map(|column| column.iter().step_by(grid.nz.div_ceil(512)));
         let (mut density, mut count, mut smallest) = (0.0, 0.0, f64::INFINITY);
-        for spacing in speeds.map(|&speed| self.spacing(speed.into())) {
+        for spacing in model.some_speeds().map(|speed| self.spacing(speed)) {
             density += spacing.powi(-2);
             count += 1.0;
             smallest = smallest.min(spacing);
         }
-        let [width, depth] = grid.size();
+        let [width, depth] = model.grid().size();
         (width * depth * density / count, smallest)
     }
 }

@@ -27,7 +27,7 @@ impl Solver<'_> {
         };
 
         // The yardstick uses the best method whatever this run chose, so that it shows the error of those choices too.
-        let ppw = (REFINEMENT * nodes.ppw().max(NodeSettings::default().ppw_for(model))).min(200.0);
+        let ppw = (REFINEMENT * nodes.ppw().max(NodeSettings::default().ppw_for(model, nodes.frequency))).min(200.0);
         let settings =
             NodeSettings { ppw: Some(ppw), layout: Layout::Adaptive, boundary: Boundary::Pml, top: nodes.settings.top };
         let finer = Nodes::place(model, nodes.frequency, &settings, &|done| progress(0.1 * done))?;

@@ -11,7 +11,7 @@ const CHUNK: usize = 64;
 
 /// Interpolation from the nodes to a set of points: receivers, or an output grid.
 pub struct Probe {
-    points: Vec<Point>,
+    pub(super) points: Vec<Point>,
     /// The points' numbers in order of x, to find those near a source.
     by_x: Vec<u32>,
     chunks: Vec<Rows>,
@@ -58,7 +58,15 @@ impl Probe {
         solution: &[Complex64],
         slots: &[u32],
     ) -> Vec<Complex64> {
-        let count = sources.len();
+        let mut field = self.interpolate(sources.len(), solution, slots);
+        for (point, source, term) in self.source_terms(problem, sources) {
+            field[point * sources.len() + source] += term;
+        }
+        super::transpose(&field, sources.len())
+    }
+
+    /// `count` fields as `[point][field]`, taken to be smooth everywhere.
+    pub(super) fn interpolate(&self, count: usize, solution: &[Complex64], slots: &[u32]) -> Vec<Complex64> {
         let mut field = vec![Complex64::ZERO; self.points.len() * count];
         field.par_chunks_mut(CHUNK * count).zip(&self.chunks).for_each(|(field, rows)| {
             let mut start = 0;
@@ -70,15 +78,17 @@ impl Probe {
                 start = end;
             }
         });
-        // Near a source no smooth solution fits, so its singular field is taken off the nodes and put back here.
+        field
+    }
+
+    /// What to add to [`Self::interpolate`], as (point, source, value). Near a source no smooth solution fits, so its
+    /// singular field is taken off the nodes and put back at the point.
+    pub(super) fn source_terms(&self, problem: &Discretisation, sources: &[Source]) -> Vec<(usize, usize, Complex64)> {
         let prepare = |local: &mut Local, point: usize| {
             local.around_point(problem, self.points[point]);
             local.solve_row();
         };
-        for (point, source, term) in source_terms(problem, sources, self.near(problem, sources), prepare) {
-            field[point * count + source] += term;
-        }
-        super::transpose(&field, count)
+        source_terms(problem, sources, self.near(problem, sources), prepare)
     }
 
     /// Pairs of (point, source) that lie close together.

@@ -2,50 +2,50 @@
 
 use super::scalar::Scalar;
 
-/// Finds the `row` r with r_0 = 1 that minimises |r Psi|^2 + sum beta_j |r_j|^2.
+/// Members are handled this many at a time, so that loops over them become vector instructions.
+pub(crate) const GROUP: usize = 16;
+
+/// Finds the `row` r whose last weight is 1 and that minimises |r Psi|^2 + sum beta_j |r_j|^2.
 ///
-/// `psi` holds the local solutions as `[member][solution]`. The normal equations are solved by LDL^H in `work`.
+/// `psi` holds the local solutions as `[group of members][solution]`. The normal equations are solved by LDL^H in
+/// `work`; with the fixed weight last, its column of the factor holds the forward substitution.
 #[inline(always)]
-pub(crate) fn annihilate<T: Scalar>(psi: &[T], beta: &[f64], work: &mut Vec<T>, row: &mut Vec<T>) {
-    let (size, solutions) = (beta.len(), psi.len() / beta.len());
-    // With the centre last, its row of the factor holds the forward substitution.
-    let member = |i: usize| (i + 1) % size;
-    let stride = size.next_multiple_of(4);
-    work.clear();
-    work.resize((size + solutions) * stride, T::zero());
-    let (gram, transposed) = work.split_at_mut(size * stride);
-    for i in 0..size {
-        for (m, &value) in psi[member(i) * solutions..][..solutions].iter().enumerate() {
-            transposed[m * stride + i] = value;
-        }
-    }
-    let (transposed, gram_quads) = (transposed.as_chunks::<4>().0, gram.as_chunks_mut::<4>().0);
-    let quads = stride / 4;
-    // Row i becomes row i of D L^H. Working in fours lets the compiler use vector instructions.
+pub(crate) fn annihilate<T: Scalar>(psi: &[[T; GROUP]], beta: &[f64], work: &mut Vec<[T; GROUP]>, row: &mut Vec<T>) {
+    let (size, groups) = (beta.len(), beta.len().div_ceil(GROUP));
+    let solutions = psi.len() / groups;
+    // Rows of D L^H, as `[group][row]`. Until the back substitution, `row` holds the inverse pivots.
+    work.resize(groups * size, [T::zero(); GROUP]);
     row.clear();
     for i in 0..size - 1 {
-        let values = &psi[member(i) * solutions..][..solutions];
-        for quad in i / 4..quads {
-            let mut sum = [T::zero(); 4];
-            for (value, others) in values.iter().zip(transposed[quad..].iter().step_by(quads)) {
-                (0..4).for_each(|lane| sum[lane] += value.conj() * others[lane]);
+        let (own, lane) = (i / GROUP, i % GROUP);
+        for group in own..groups {
+            let mut sum = [T::zero(); GROUP];
+            for (values, others) in psi[own * solutions..][..solutions].iter().zip(&psi[group * solutions..]) {
+                add_multiple(&mut sum, values[lane].conj(), others);
             }
-            for (earlier, inverse_pivot) in gram_quads.chunks_exact(quads).zip(&*row) {
-                let factor = earlier[i / 4][i % 4].conj() * inverse_pivot.re();
-                (0..4).for_each(|lane| sum[lane] -= factor * earlier[quad][lane]);
+            for ((values, others), inverse_pivot) in work[own * size..].iter().zip(&work[group * size..]).zip(&*row) {
+                add_multiple(&mut sum, values[lane].conj() * -inverse_pivot.re(), others);
             }
-            gram_quads[i * quads + quad] = sum;
+            work[group * size + i] = sum;
         }
         // In exact arithmetic the pivot is at least beta.
-        let pivot = gram_quads[i * quads + i / 4][i % 4].re().max(0.0) + beta[member(i)];
-        row.push(pivot.recip().into());
+        row.push((work[own * size + i][lane].re().max(0.0) + beta[i]).recip().into());
     }
     row.push(T::one());
     for i in (0..size - 1).rev() {
-        let sum = (i + 1..size).fold(T::zero(), |sum, j| sum + gram[i * stride + j] * row[j]);
-        row[i] = -sum * row[i].re();
+        let mut sum = T::zero();
+        for j in (i + 1..size).rev() {
+            sum += work[j / GROUP * size + i][j % GROUP] * row[j];
+        }
+        row[i] = sum * -row[i].re();
     }
-    row.rotate_right(1);
+}
+
+#[inline(always)]
+fn add_multiple<T: Scalar>(sum: &mut [T; GROUP], factor: T, values: &[T; GROUP]) {
+    for lane in 0..GROUP {
+        sum[lane] += factor * values[lane];
+    }
 }
 
 #[cfg(test)]
@@ -56,15 +56,17 @@ mod tests {
 
     #[test]
     fn the_row_satisfies_the_normal_equations() {
-        let (size, solutions) = (7, 9);
-        let psi: Vec<_> = (0..size * solutions).map(|i| Complex64::cis((i * i) as f64)).collect();
-        let beta: Vec<_> = (0..size).map(|j| 0.1 * j as f64).collect();
+        let (size, solutions) = (19, 9);
+        let value = |j: usize, m: usize| Complex64::cis(((j * solutions + m) as f64).powi(2));
+        let group = |n: usize| std::array::from_fn(|lane| value(n / solutions * GROUP + lane, n % solutions));
+        let psi: Vec<_> = (0..2 * solutions).map(group).collect();
+        let beta: Vec<_> = (0..size).map(|j| 0.1 * (j + 1) as f64).collect();
         let mut row = Vec::new();
         annihilate(&psi, &beta, &mut Vec::new(), &mut row);
-        assert_eq!(row[0], Complex64::ONE);
-        let residual = |m: usize| (0..size).map(|j| row[j] * psi[j * solutions + m]).sum::<Complex64>();
-        for j in 1..size {
-            let misfit: Complex64 = (0..solutions).map(|m| psi[j * solutions + m].conj() * residual(m)).sum();
+        assert_eq!(row[size - 1], Complex64::ONE);
+        let residual = |m: usize| (0..size).map(|j| row[j] * value(j, m)).sum::<Complex64>();
+        for j in 0..size - 1 {
+            let misfit: Complex64 = (0..solutions).map(|m| value(j, m).conj() * residual(m)).sum();
             assert!((misfit + beta[j] * row[j]).norm() < 1e-12);
         }
     }

@@ -17,37 +17,53 @@ pub(crate) fn terms_for(largest: f64, tolerance: f64) -> usize {
     terms
 }
 
-/// F_m(u) = m! (2 / k r)^m J_m(k r), which is 1 at the origin (DLMF 10.2.2).
+/// Cylindrical harmonics at a point: F_0, then r^m F_m cos(m theta) and r^m F_m sin(m theta) for m = 1, 2, ...
+///
+/// F_m = m! (2 / k r)^m J_m(k r) is 1 at the origin. `k2` is the squared wavenumber in the point's unit of length.
+/// `out` has an odd length.
+pub(crate) fn harmonics<T: Scalar>(k2: T, [x, z]: Point, out: &mut [T]) {
+    harmonics_at(k2, [x], [z], out.as_chunks_mut().0);
+}
+
+/// [`harmonics`] at `N` points at once.
 #[inline(always)]
-fn scaled_bessel<T: Scalar>(order: usize, u: T) -> T {
-    let (mut sum, mut term) = (T::one(), T::one());
+pub(crate) fn harmonics_at<T: Scalar, const N: usize>(k2: T, x: [f64; N], z: [f64; N], out: &mut [[T; N]]) {
+    let orders = out.len() / 2;
+    let (mut u, mut largest) = ([T::zero(); N], 0.0_f64);
+    for n in 0..N {
+        u[n] = k2 * (-0.25 * (x[n] * x[n] + z[n] * z[n]));
+        largest = largest.max(u[n].l1_norm());
+    }
+    // The two highest orders come from their series (DLMF 10.2.2), and the rest from the recurrence (DLMF 10.6.1),
+    // which is stable downward.
+    let (mut above, mut current, mut term) = ([T::one(); N], [T::one(); N], [T::one(); N]);
+    let mut bound = 1.0;
     for t in 1..60 {
-        term = term * u * (-0.25 / (t * (t + order)) as f64);
-        sum += term;
-        if term.l1_norm() < 1e-16 {
+        let (ratio, share) = (((t * (t + orders)) as f64).recip(), (orders + 1) as f64 / (t + orders + 1) as f64);
+        for n in 0..N {
+            term[n] = term[n] * u[n] * ratio;
+            current[n] += term[n];
+            above[n] += term[n] * share;
+        }
+        bound *= largest * ratio;
+        if bound < 1e-16 {
             break;
         }
     }
-    sum
-}
-
-/// Cylindrical harmonics at a point: F_0, then r^m F_m cos(m theta) and r^m F_m sin(m theta) for m = 1, 2, ...
-///
-/// `k2` is the squared wavenumber in the point's unit of length. `out` has an odd length.
-#[inline(always)]
-pub(crate) fn harmonics<T: Scalar>(k2: T, [x, z]: Point, out: &mut [T]) {
-    let (orders, u) = (out.len() / 2, k2 * (x * x + z * z));
-    // The recurrence (DLMF 10.6.1) is stable downward.
-    let (mut above, mut current) = (scaled_bessel(orders + 1, u), scaled_bessel(orders, u));
     for m in (1..=orders).rev() {
         out[2 * m] = current;
-        (above, current) = (current, current - above * (u * (0.25 / (m * (m + 1)) as f64)));
+        let ratio = ((m * (m + 1)) as f64).recip();
+        for n in 0..N {
+            (above[n], current[n]) = (current[n], current[n] + above[n] * (u[n] * ratio));
+        }
     }
     out[0] = current;
-    let (mut cosine, mut sine) = (1.0, 0.0);
-    for pair in out[1..].chunks_exact_mut(2) {
-        (cosine, sine) = (cosine * x - sine * z, cosine * z + sine * x);
-        (pair[0], pair[1]) = (pair[1] * cosine, pair[1] * sine);
+    let (mut cosine, mut sine) = ([1.0; N], [0.0; N]);
+    for [first, second] in out[1..].as_chunks_mut::<2>().0 {
+        for n in 0..N {
+            (cosine[n], sine[n]) = (cosine[n] * x[n] - sine[n] * z[n], cosine[n] * z[n] + sine[n] * x[n]);
+            (first[n], second[n]) = (second[n] * cosine[n], second[n] * sine[n]);
+        }
     }
 }
 

@@ -5,8 +5,8 @@
 use multiversion::multiversion;
 use num_complex::Complex64;
 
-use super::annihilate::annihilate;
-use super::bessel::harmonics;
+use super::annihilate::{GROUP, annihilate};
+use super::bessel::harmonics_at;
 use super::born::{LANES, Patch};
 use super::scalar::Scalar;
 use super::{Discretisation, Scheme};
@@ -16,9 +16,19 @@ use crate::nodes::Member;
 /// Below this k h, high orders are weighted as at this value: near fields do not fade as the waves grow longer.
 const LEAST_PHASE: f64 = 0.5;
 /// The penalty on a weight one spacing from the centre, at k h = 1.
-const BETA: f64 = 1e-6;
+const BETA: f64 = 3e-9;
+/// A sound row is near to minus the mean of its neighbours, whose weights then add up to about 1 + (k h / 2)^2 in size.
+/// Rows over this multiple of that let spurious modes in, and are solved again with ten times the penalty.
+const HEAVIEST_ROW: f64 = 1.6;
+/// The same for a point between nodes, whose row is no part of the matrix.
+const HEAVIEST_PROBE: f64 = 2.5;
+const MOST_RETRIES: usize = 6;
+/// The fewest and most nodes from which a point between them is read.
+const PROBE_SIZES: (usize, usize) = (14, 29);
 /// A member nearer to a source than this many spacings is given the field at that distance.
-const NEAREST_SOURCE: f64 = 1e-3;
+pub(crate) const NEAREST_SOURCE: f64 = 1e-3;
+
+const NO_NODE: u32 = u32::MAX;
 
 /// A unit point source.
 #[derive(Clone, Copy)]
@@ -48,28 +58,32 @@ pub(crate) struct Local {
 
 #[derive(Default)]
 struct Basis<T> {
-    /// Local solutions as `[member][solution]`.
-    psi: Vec<T>,
-    work: Vec<T>,
+    /// Local solutions as `[group of members][solution]`, with the members in reverse order.
+    psi: Vec<[T; GROUP]>,
+    work: Vec<[T; GROUP]>,
     row: Vec<T>,
 }
 
 impl Local {
     /// Finds the stencil of an interior node and samples the medium around it.
     pub fn around_node(&mut self, problem: &Discretisation, node: usize) {
-        let centre = problem.nodes.points[node];
-        problem.neighbours.stencil(centre, problem.stencil, &mut self.members);
-        self.sample(problem, centre, problem.nodes.spacing[node]);
+        let (centre, spacing) = (problem.nodes.points[node], problem.nodes.spacing[node]);
+        problem.neighbours.stencil_near(centre, spacing, problem.stencil, &mut self.members);
+        self.sample(problem, centre, spacing);
     }
 
     /// The same for any point. The first member stands for the point itself, and its node means nothing.
     pub fn around_point(&mut self, problem: &Discretisation, centre: Point) {
-        problem.neighbours.stencil(centre, problem.stencil.clamp(16.0 as usize, 30), &mut self.members);
+        problem.neighbours.stencil(
+            centre,
+            (problem.stencil - 1).clamp(PROBE_SIZES.0, PROBE_SIZES.1),
+            &mut self.members,
+        );
         let spacing = problem.nodes.spacing[self.members[0].node as usize];
         if problem.surface.is_some_and(|surface| centre[1] - surface < 0.3 * spacing) {
             problem.neighbours.symmetrise(centre, &mut self.members);
         }
-        self.members.insert(0, Member { node: u32::MAX, offset: [0.0; 2], mirrored: false });
+        self.members.insert(0, Member { node: NO_NODE, offset: [0.0; 2], mirrored: false });
         self.sample(problem, centre, spacing);
     }
 
@@ -102,17 +116,36 @@ impl Local {
         }
         // A penalty that grows with distance keeps each row about its own node, and so independent of its
         // neighbours' rows. It follows the size of the first harmonic that a stencil cannot cancel.
-        let beta = (BETA * phase.min(1.2).powf(12.0)).max(1e-13);
+        let beta = (BETA * phase.min(1.2).powi(12)).max(1e-13);
         self.beta.clear();
         self.beta.extend(
             self.members
                 .iter()
-                .map(|member| beta * (member.distance2() / (self.spacing * self.spacing)).max(0.01).powf(2.0)),
+                .rev()
+                .map(|member| beta * (member.distance2() / (self.spacing * self.spacing)).max(0.01).powi(2)),
         );
+        let heaviest = if self.members[0].node == NO_NODE { HEAVIEST_PROBE } else { HEAVIEST_ROW };
+        let limit = 1.0 + heaviest * (1.0 + 0.25 * phase * phase);
         if self.patch.is_real() {
-            solve_row(&mut self.real, &mut self.patch, &self.positions, &self.scales, &self.beta, &mut self.row);
+            solve_row(
+                &mut self.real,
+                &mut self.patch,
+                &self.positions,
+                &self.scales,
+                &mut self.beta,
+                limit,
+                &mut self.row,
+            );
         } else {
-            solve_row(&mut self.complex, &mut self.patch, &self.positions, &self.scales, &self.beta, &mut self.row);
+            solve_row(
+                &mut self.complex,
+                &mut self.patch,
+                &self.positions,
+                &self.scales,
+                &mut self.beta,
+                limit,
+                &mut self.row,
+            );
         }
     }
 
@@ -178,28 +211,40 @@ fn solve_row<T: Scalar>(
     patch: &mut Patch,
     positions: &[Point],
     scales: &[f64],
-    beta: &[f64],
+    beta: &mut [f64],
+    limit: f64,
     row: &mut Vec<Complex64>,
 ) {
     let solutions = scales.len();
-    basis.psi.resize(positions.len() * solutions, T::zero());
-    for (&position, values) in positions.iter().zip(basis.psi.chunks_exact_mut(solutions)) {
-        harmonics(T::narrow(patch.k2()), position, values);
+    basis.psi.resize(positions.len().div_ceil(GROUP) * solutions, [T::zero(); GROUP]);
+    for (positions, psi) in positions.rchunks(GROUP).zip(basis.psi.chunks_exact_mut(solutions)) {
+        let (mut x, mut z) = ([0.0; GROUP], [0.0; GROUP]);
+        for (lane, position) in positions.iter().rev().enumerate() {
+            (x[lane], z[lane]) = (position[0], position[1]);
+        }
+        harmonics_at(T::narrow(patch.k2()), x, z, psi);
     }
     // Orders past the first batch are faint on a small stencil, and their correction fainter still.
     let corrected = if positions.len() <= 20 { solutions.min(LANES) } else { solutions };
     for batch in 0..if patch.is_uniform() { 0 } else { corrected.div_ceil(LANES) } {
         patch.scatter_harmonics(batch);
-        for (member, values) in basis.psi.chunks_exact_mut(solutions).enumerate() {
-            for (lane, value) in values[batch * LANES..].iter_mut().take(LANES).enumerate() {
-                *value += T::narrow(patch.scattered(member, lane));
+        for (place, member) in (0..positions.len()).rev().enumerate() {
+            let psi = &mut basis.psi[place / GROUP * solutions..][batch * LANES..solutions];
+            for (lane, values) in (0..LANES).zip(psi) {
+                values[place % GROUP] += T::narrow(patch.scattered(member, lane));
             }
         }
     }
-    for values in basis.psi.chunks_exact_mut(solutions) {
-        values.iter_mut().zip(scales).for_each(|(value, &scale)| *value *= scale);
+    for (values, &scale) in basis.psi.iter_mut().zip(scales.iter().cycle()) {
+        values.iter_mut().for_each(|value| *value *= scale);
     }
-    annihilate(&basis.psi, beta, &mut basis.work, &mut basis.row);
+    for _ in 0..MOST_RETRIES {
+        annihilate(&basis.psi, beta, &mut basis.work, &mut basis.row);
+        if basis.row.iter().map(|weight| weight.l1_norm()).sum::<f64>() < limit {
+            break;
+        }
+        beta.iter_mut().for_each(|beta| *beta *= 10.0);
+    }
     row.clear();
-    row.extend(basis.row.iter().map(|&weight| weight.into()));
+    row.extend(basis.row.iter().rev().map(|&weight| weight.into()));
 }

@@ -7,7 +7,7 @@ use crate::Point;
 use crate::model::{Cells, Medium, Property, bilinear};
 
 /// Variations below this fraction are rounding.
-const NEGLIGIBLE: f64 = 1e-6;
+const NEGLIGIBLE: f64 = 1e-5;
 
 /// Lengths are in the disc's radius.
 #[derive(Default)]
@@ -24,6 +24,7 @@ pub(super) struct Contrast {
     /// On the square around the disc with a border of one cell, as `[x][z]`.
     mass: [Vec<f64>; 2],
     buoyancy: Vec<f64>,
+    sharpened: Vec<f32>,
     /// Buoyancy and density on half cells, and the coefficients of the faces left of and above each cell.
     halves: [Vec<f64>; 2],
     faces: [Vec<f64>; 2],
@@ -46,47 +47,42 @@ impl Contrast {
     pub fn sample(&mut self, medium: &Medium, disc: &Disc, centre: Point, radius: f64) {
         let (side, step) = (disc.across + 2, disc.step * radius);
         let corner = centre.map(|c| c - radius - step);
-        medium.lay(&mut self.cells, corner, [step; 2], [side; 2]);
+        medium.lay_tents(&mut self.cells, corner, [step; 2], [side; 2]);
         medium.means(Property::MassReal, &mut self.cells, &mut self.mass[0]);
         medium.means(Property::MassImaginary, &mut self.cells, &mut self.mass[1]);
         self.drift.clear();
         let drift = if medium.has(Property::Density) { self.sample_density(medium, disc, corner, step) } else { 0.0 };
 
-        let scale = (medium.omega() * radius).powi(2);
-        let deblur = 1.0 / 24.0;
-        // Averaging over a cell blurs by 1/24 of the second difference.
-        let sharpened = |values: &[f64], n: usize| {
-            values[n] - deblur * (values[n - 1] + values[n + 1] + values[n - side] + values[n + side] - 4.0 * values[n])
-        };
         let lossy = medium.has(Property::MassImaginary);
         let middle = side / 2 * (side + 1);
-        let slowness2 = |n: usize| {
-            Complex64::new(sharpened(&self.mass[0], n), if lossy { sharpened(&self.mass[1], n) } else { 0.0 })
-        };
         // Differences from one cell keep their precision in single precision.
-        let base = slowness2(middle);
+        let base = Complex64::new(self.mass[0][middle], self.mass[1][middle]);
+        let unit = base.l1_norm();
+        for (part, (excess, base)) in self.excess.iter_mut().zip([base.re, base.im]).enumerate() {
+            excess.clear();
+            excess.resize(disc.cells.len(), 0.0);
+            if part == 0 || lossy {
+                sharpen(&self.mass[part], side, base, unit.recip(), &mut self.sharpened);
+                for (excess, [i, j]) in excess.iter_mut().zip(&disc.cells) {
+                    *excess = self.sharpened[i * side + j + 1];
+                }
+            }
+        }
+
         let [real, imaginary] = &mut self.excess;
-        real.resize(disc.cells.len(), 0.0);
-        imaginary.resize(disc.cells.len(), 0.0);
-        let (mut sum, mut total) = (Complex64::ZERO, 0.0);
-        for (((&[i, j], [x, z]), real), imaginary) in
-            disc.cells.iter().zip(&disc.centres).zip(&mut *real).zip(&mut *imaginary)
-        {
-            let difference = scale * (slowness2((i + 1) * side + j + 1) - base);
-            (*real, *imaginary) = (difference.re as f32, difference.im as f32);
-            let weight = 1.0 - x * x - z * z;
-            sum += weight * difference;
-            total += weight;
-        }
-        let mean = sum / total;
-        self.k2 = scale * base + mean;
-        let mut largest2: f32 = 0.0;
+        let mean = [disc.mean(real), disc.mean(imaginary)];
+        let scale = (medium.omega() * radius).powi(2);
+        self.k2 = scale * (base + unit * Complex64::new(mean[0].into(), mean[1].into()));
+        let (a, b) = ((unit * scale.re) as f32, (unit * scale.im) as f32);
+        let mut largest2 = 0;
         for (real, imaginary) in real.iter_mut().zip(imaginary) {
-            (*real, *imaginary) = (*real - mean.re as f32, *imaginary - mean.im as f32);
-            largest2 = largest2.max(*real * *real + *imaginary * *imaginary);
+            let (re, im) = (*real - mean[0], *imaginary - mean[1]);
+            (*real, *imaginary) = (a * re - b * im, a * im + b * re);
+            // Positive floats are ordered as their bits are, and the maximum of integers vectorises.
+            largest2 = largest2.max((re * re + im * im).to_bits());
         }
-        let largest = f64::from(largest2).sqrt();
-        self.strength = drift + if largest > NEGLIGIBLE * self.k2.l1_norm() { largest } else { 0.0 };
+        let largest = f64::from(f32::from_bits(largest2)).sqrt();
+        self.strength = drift + if largest > NEGLIGIBLE { largest * unit * scale.l1_norm() } else { 0.0 };
     }
 
     /// The mean buoyancy that the cells around a point of the disc were given.
@@ -138,6 +134,20 @@ impl Contrast {
             return 0.0;
         }
         largest / disc.step
+    }
+}
+
+/// `scale * (means - base)` with the blur of averaging undone, from the second column of a square to the last but one.
+#[inline(always)]
+fn sharpen(means: &[f64], side: usize, base: f64, scale: f64, out: &mut Vec<f32>) {
+    // A box blurs by 1/24 of the second difference, and a tent by 1/12.
+    let (across, down, count) = (1.0 / 24.0, 1.0 / 12.0, side * (side - 2));
+    let from = |first: usize| &means[first..][..count];
+    let (left, above, own, below, right) = (from(0), from(side - 1), from(side), from(side + 1), from(2 * side));
+    out.resize(count, 0.0);
+    for (n, out) in out[..count].iter_mut().enumerate() {
+        let blur = down * (above[n] + below[n] - 2.0 * own[n]) + across * (left[n] + right[n] - 2.0 * own[n]);
+        *out = (scale * (own[n] - base - blur)) as f32;
     }
 }
 

@@ -14,9 +14,9 @@ const LEVEL_STEP: f64 = 0.5;
 const LEVELS: i32 = 200;
 /// The logarithm is ln(r^2 / this). It picks the multiple of J0 in G that makes the Born series converge fast.
 const LOG_SCALE2: f64 = 0.6;
-/// Inside this many cells' widths the logarithm is smoothed. At 0.94 the centre value is that of the corrected
-/// trapezoidal rule (Marin, Runborg and Tornberg, 2014).
-const CORE: f64 = 0.94;
+/// Inside this many cells' widths the logarithm is smoothed, so that its sum over the cells hardly depends on where
+/// a node lies among them.
+const CORE: f64 = 1.5;
 
 pub(super) struct Disc {
     /// Cells across the diameter; even.
@@ -29,8 +29,10 @@ pub(super) struct Disc {
     pub centres: Vec<Point>,
     /// The cells to the left, right, above and below; a cell is its own neighbour at the rim.
     pub neighbours: Vec<[u32; 4]>,
-    /// The cells' x and z, sixteen at a time.
-    pub coordinates: Vec<[Lanes; 2]>,
+    /// The centres in single precision.
+    places: Vec<[f32; 2]>,
+    /// Weights that fade towards the rim and sum to 1.
+    taper: Vec<f32>,
     /// Re and Im of (x + i z)^m on each cell, for each batch of harmonics.
     powers: Vec<OnceLock<Vec<Lanes>>>,
     kernels: Vec<OnceLock<Kernel>>,
@@ -42,7 +44,7 @@ pub(super) struct Kernel {
     /// One matrix for each parity.
     blocks: [Vec<[f32; ROWS]>; 4],
     /// The coefficients of r^2t in G = a ln(r^2) + b, highest first.
-    series: Vec<[f32; 2]>,
+    pub series: Vec<[f32; 2]>,
 }
 
 impl Disc {
@@ -60,18 +62,29 @@ impl Disc {
             let beside = [[i.wrapping_sub(1), j], [i + 1, j], [i, j.wrapping_sub(1)], [i, j + 1]];
             beside.map(|cell| cells.iter().position(|&other| other == cell).unwrap_or(own) as u32)
         });
-        let lanes_of =
-            |chunk: &[Point], axis: usize| Lanes::from_fn(|lane| chunk.get(lane).map_or(0.0, |c| c[axis] as f32));
+        let taper = || centres.iter().map(|[x, z]| 1.0 - x * x - z * z);
+        let total: f64 = taper().sum();
         Self {
+            taper: taper().map(|weight| (weight / total) as f32).collect(),
             across,
             step,
             neighbours: neighbours.collect(),
-            coordinates: centres.chunks(LANES).map(|chunk| [0, 1].map(|axis| lanes_of(chunk, axis))).collect(),
+            places: centres.iter().map(|centre| centre.map(|c| c as f32)).collect(),
             cells,
             centres,
             powers: (0..8).map(|_| OnceLock::new()).collect(),
             kernels: (0..=2 * LEVELS).map(|_| OnceLock::new()).collect(),
         }
+    }
+
+    /// The mean of values on the cells, weighted towards the centre.
+    #[inline(always)]
+    pub fn mean(&self, values: &[f32]) -> f32 {
+        let mut sums = [0.0; 4];
+        for (values, weights) in values.as_chunks::<4>().0.iter().zip(self.taper.as_chunks::<4>().0) {
+            (0..4).for_each(|lane| sums[lane] += values[lane] * weights[lane]);
+        }
+        sums.iter().sum()
     }
 
     /// The harmonics of zero wavenumber on each cell, from number `batch * LANES` on.
@@ -94,11 +107,12 @@ impl Disc {
     }
 
     #[inline(always)]
-    pub fn smooth_logs(&self, r2: Lanes) -> Lanes {
-        let core2 = self.core2() as f32;
+    fn smooth_logs(&self, r2: Lanes) -> Lanes {
+        let (core2, per_core2) = (self.core2() as f32, self.core2().recip() as f32);
         let outside =
             Lanes::from_fn(|lane| (if r2.0[lane] > core2 { r2.0[lane] } else { core2 }) * (1.0 / LOG_SCALE2 as f32));
-        let inside = Lanes::from_fn(|lane| if r2.0[lane] > core2 { 0.0 } else { r2.0[lane] * core2.recip() - 1.0 });
+        let inside =
+            Lanes::from_fn(|lane| (if r2.0[lane] < core2 { r2.0[lane] } else { core2 }).mul_add(per_core2, -1.0));
         inside.mul_add(Lanes::splat(1.0).plus(-1.5, inside), outside.ln())
     }
 
@@ -140,32 +154,58 @@ impl Disc {
             let places = (0..quadrant).step_by(ROWS).flat_map(|first| (0..quadrant).map(move |column| (first, column)));
             places.map(|(first, column)| std::array::from_fn(|row| entry(parity, first + row, column))).collect()
         });
-        let scaled = |(t, (a, b)): (usize, (f64, f64))| [a, b].map(|c| (c * area * k2.powi(t as i32)) as f32);
-        let mut series: Vec<_> = green_series().take(terms).enumerate().map(scaled).collect();
-        series.reverse();
+        let mut series = [0, 1].map(|which| {
+            let scaled = |(t, (a, b)): (usize, (f64, f64))| [a, b][which] * k2.powi(t as i32);
+            economised(green_series().take(terms).enumerate().map(scaled).collect(), 4.0, 2e-5)
+        });
+        let degree = series[0].len().max(series[1].len());
+        series.iter_mut().for_each(|series| series.resize(degree, 0.0));
+        let series = (0..degree).rev().map(|t| [0, 1].map(|which| (area * series[which][t]) as f32)).collect();
         Kernel { k2, blocks, series }
     }
 
-    /// The weights that give the field at `point` from sources on the cells, sixteen cells at a time.
+    /// a ln(r^2) + b from each cell to sixteen points, given the coefficients of a and b in r^2, highest first.
     #[inline(always)]
-    pub fn weights_at(&self, kernel: &Kernel, point: Point, out: &mut [Lanes]) {
-        for (out, &cells) in out.iter_mut().zip(&self.coordinates) {
-            *out =
-                self.green_lanes(cells, point, kernel.series.iter().map(|&[a, b]| [Lanes::splat(a), Lanes::splat(b)]));
+    pub fn green_to_points(&self, series: &[[f32; 2]], points: &[Point], out: &mut [Lanes]) {
+        let [x, z] = [0, 1].map(|axis| Lanes::from_fn(|lane| points.get(lane).map_or(0.0, |point| point[axis] as f32)));
+        let Some((highest, rest)) = series.split_first() else { return };
+        // Two cells at a time keep the multipliers busy.
+        for (out, places) in out.as_chunks_mut::<2>().0.iter_mut().zip(self.places.as_chunks::<2>().0) {
+            let mut r2 = [Lanes::ZERO; 2];
+            for i in 0..2 {
+                let (x, z) = (x - Lanes::splat(places[i][0]), z - Lanes::splat(places[i][1]));
+                r2[i] = x.mul_add(x, z * z);
+            }
+            let (mut a, mut b) = ([Lanes::splat(highest[0]); 2], [Lanes::splat(highest[1]); 2]);
+            for next in rest {
+                for i in 0..2 {
+                    (a[i], b[i]) =
+                        (a[i].mul_add(r2[i], Lanes::splat(next[0])), b[i].mul_add(r2[i], Lanes::splat(next[1])));
+                }
+            }
+            for i in 0..2 {
+                out[i] = a[i].mul_add(self.smooth_logs(r2[i]), b[i]);
+            }
         }
     }
+}
 
-    /// a ln(r^2) + b between a point and sixteen cells, given the coefficients of a and b in r^2, highest first.
-    #[inline(always)]
-    pub fn green_lanes(&self, cells: [Lanes; 2], point: Point, series: impl Iterator<Item = [Lanes; 2]>) -> Lanes {
-        let (x, z) = (cells[0] - Lanes::splat(point[0] as f32), cells[1] - Lanes::splat(point[1] as f32));
-        let r2 = x.mul_add(x, z * z);
-        let (mut a, mut b) = (Lanes::ZERO, Lanes::ZERO);
-        for [next_a, next_b] in series {
-            (a, b) = (a.mul_add(r2, next_a), b.mul_add(r2, next_b));
+/// Drops a polynomial's highest terms while it stays within `tolerance` from 0 to `end` (Lanczos's economisation).
+fn economised(mut coefficients: Vec<f64>, end: f64, tolerance: f64) -> Vec<f64> {
+    while let [_, .., highest] = coefficients[..] {
+        let n = coefficients.len() - 1;
+        if 2.0 * highest.abs() * (0.25 * end).powi(n as i32) > tolerance {
+            break;
         }
-        a.mul_add(self.smooth_logs(r2), b)
+        // Subtract the shifted Chebyshev polynomial that has the same leading term.
+        let mut term = highest;
+        for t in (1..=n).rev() {
+            term *= -end * (t * (2 * t - 1)) as f64 / (2 * (n + t - 1) * (n - t + 1)) as f64;
+            coefficients[t - 1] -= term;
+        }
+        coefficients.pop();
     }
+    coefficients
 }
 
 impl Kernel {
@@ -219,10 +259,10 @@ mod tests {
                 disc.centres.iter().zip(&sources).map(|(&c, s)| weight(c, centre) * f64::from(s.0[3])).sum();
             assert!((f64::from(value.0[3]) - plain).abs() < 1e-6);
         }
-        let mut weights = vec![Lanes::ZERO; disc.coordinates.len()];
-        disc.weights_at(kernel, [0.3, -0.71], &mut weights);
+        let mut weights = sources.clone();
+        disc.green_to_points(&kernel.series, &[[0.0; 2], [0.3, -0.71]], &mut weights);
         for (c, &centre) in disc.centres.iter().enumerate() {
-            assert!((f64::from(weights[c / LANES].0[c % LANES]) - weight(centre, [0.3, -0.71])).abs() < 1e-6);
+            assert!((f64::from(weights[c].0[1]) - weight(centre, [0.3, -0.71])).abs() < 3e-6);
         }
     }
 }

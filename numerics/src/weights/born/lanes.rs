@@ -1,5 +1,7 @@
 //! Sixteen local solutions side by side, in single precision, so that loops over them become vector instructions.
 
+use multiversion::multiversion;
+
 pub(crate) const LANES: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,17 +37,17 @@ impl Lanes {
         Self::from_fn(|lane| self.0[lane].mul_add(factor.0[lane], other.0[lane]))
     }
 
-    /// The natural logarithm of positive normal numbers, within 1e-6.
+    /// The natural logarithm of positive normal numbers, within 2e-5.
     #[inline(always)]
     pub fn ln(self) -> Self {
         Self::from_fn(|lane| {
-            // Split off a power of two, leaving m in [2/3, 4/3); then ln m = 2 atanh((m - 1) / (m + 1)).
+            // Split off a power of two, leaving m in [0.707, 1.414); then ln m = 2 atanh(s), s = (m - 1) / (m + 1),
+            // whose series is cut after s^3, with the next term's mean share moved into the two that are kept.
             let bits = self.0[lane].to_bits() as i32;
-            let exponent = bits.wrapping_sub(0x3f2a_aaab) >> 23;
+            let exponent = bits.wrapping_sub(0x3f35_04f3) >> 23;
             let m = f32::from_bits(bits.wrapping_sub(exponent << 23) as u32);
             let s = (m - 1.0) / (m + 1.0);
-            let series = (s * s).mul_add((s * s).mul_add((s * s).mul_add(2.0 / 7.0, 0.4), 2.0 / 3.0), 2.0);
-            (exponent as f32).mul_add(std::f32::consts::LN_2, s * series)
+            (exponent as f32).mul_add(std::f32::consts::LN_2, s * (s * s).mul_add(0.681_7, 1.999_89))
         })
     }
 }
@@ -68,19 +70,33 @@ lanewise!(Mul, mul, *);
 
 /// Rows of a matrix that [`multiply`] works on at once; they fill the vector registers of AVX2.
 pub(crate) const ROWS: usize = 5;
+pub(crate) const ROWS_IN_LANES: usize = LANES / ROWS * ROWS;
 
 /// `out = matrix * input`. The matrix is stored `[block of ROWS rows][column]`, and `out` holds whole blocks.
-#[multiversion::multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
+#[multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
 pub(crate) fn multiply(matrix: &[[f32; ROWS]], input: &[Lanes], out: &mut [Lanes]) {
     for (block, out) in matrix.chunks_exact(input.len()).zip(out.as_chunks_mut::<ROWS>().0) {
-        let mut sums = [Lanes::ZERO; ROWS];
-        for (column, &value) in block.iter().zip(input) {
-            for row in 0..ROWS {
-                sums[row] = sums[row].plus(column[row], value);
-            }
-        }
-        *out = sums;
+        *out = block_product(block.iter(), input);
     }
+}
+
+/// The same for a matrix of `ROWS_IN_LANES` rows or fewer, stored with one column in each [`Lanes`].
+#[multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
+pub(crate) fn multiply_columns(columns: &[Lanes], input: &[Lanes], out: &mut [Lanes]) {
+    for (block, out) in (0..ROWS_IN_LANES / ROWS).zip(out.as_chunks_mut::<ROWS>().0) {
+        *out = block_product(columns.iter().map(|column| &column.0.as_chunks::<ROWS>().0[block]), input);
+    }
+}
+
+#[inline(always)]
+fn block_product<'a>(columns: impl Iterator<Item = &'a [f32; ROWS]>, input: &[Lanes]) -> [Lanes; ROWS] {
+    let mut sums = [Lanes::ZERO; ROWS];
+    for (column, &value) in columns.zip(input) {
+        for row in 0..ROWS {
+            sums[row] = sums[row].plus(column[row], value);
+        }
+    }
+    sums
 }
 
 #[cfg(test)]
@@ -91,7 +107,7 @@ mod tests {
     fn logarithm_matches_the_standard_library() {
         for start in [1e-6, 0.01, 0.6, 30.0] {
             let values = Lanes::from_fn(|lane| start * 1.13_f32.powi(lane as i32));
-            assert!((0..LANES).all(|lane| (values.ln().0[lane] - values.0[lane].ln()).abs() < 2e-6));
+            assert!((0..LANES).all(|lane| (values.ln().0[lane] - values.0[lane].ln()).abs() < 2e-5));
         }
     }
 }

@@ -5,6 +5,7 @@ mod disc;
 mod lanes;
 mod series;
 
+use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
 use multiversion::multiversion;
@@ -13,14 +14,23 @@ use num_complex::Complex64;
 use contrast::Contrast;
 use disc::Disc;
 pub(crate) use lanes::LANES;
-use lanes::{Lanes, ROWS, multiply};
+use lanes::{Lanes, ROWS, ROWS_IN_LANES, multiply_columns};
 use series::{Field, Series};
 
 use super::bessel::{green, green_series, terms_for};
 use crate::Point;
 use crate::model::Medium;
 
+/// Cells in one node spacing. The error of thin layers' reflections falls about as the cube of this.
+const CELLS: f64 = 3.2;
+/// The same where density changes by more than the fraction `DENSITY_STEP`, and so puts a kink in the pressure.
+const CELLS_AT_DENSITY_STEP: f64 = 6.0;
+const DENSITY_STEP: f64 = 0.05;
 const MOST_CELLS_ACROSS: usize = 48;
+/// Cells' widths between the farthest member and the rim.
+const BORDER: f64 = 0.4;
+/// The size of the first Born term that is left out, at k h = 1.
+const TOLERANCE: f64 = 1e-3;
 
 /// Discs are the same for every model, so each size is built once.
 fn disc(across: usize) -> &'static Disc {
@@ -42,9 +52,8 @@ pub(crate) struct Patch {
     tolerance: f64,
     incident: Field,
     series: Series,
-    /// From the cells to the stencil's members, laid out for [`multiply`].
-    to_members: Vec<[f32; ROWS]>,
-    weights: Vec<Lanes>,
+    /// The kernel from each cell to the stencil's members, as `[group of members][cell]`.
+    to_members: Vec<Lanes>,
     /// What the medium adds to each incident field at the members: real parts, then imaginary.
     scattered: [Vec<Lanes>; 2],
 }
@@ -60,7 +69,6 @@ impl Default for Patch {
             incident: Field::new(),
             series: Series::default(),
             to_members: Vec::new(),
-            weights: Vec::new(),
             scattered: Default::default(),
         }
     }
@@ -77,15 +85,14 @@ impl Patch {
     /// Samples the medium around a stencil whose farthest member is `reach` away.
     pub fn sample(&mut self, medium: &Medium, centre: Point, reach: f64, spacing: f64, ppw: f64) {
         let variation = self.contrast.density_variation(medium, centre, reach);
-        let (cells_per_spacing, border) = if variation > 0.05 { (5.0, 1.0) } else { (2.8, 0.4) };
-        let half = (cells_per_spacing * reach / spacing + border).round().max(4.0);
-        self.disc = disc(2 * half as usize);
-        self.radius = reach / (1.0 - border * self.disc.step);
+        let per_spacing = if variation > DENSITY_STEP { CELLS_AT_DENSITY_STEP } else { CELLS };
+        self.disc = disc(2 * (per_spacing * reach / spacing + BORDER).round().max(4.0) as usize);
+        self.radius = reach / (1.0 - BORDER * self.disc.step);
         self.parts = if medium.is_lossless() { 1 } else { 2 };
         sample(&mut self.contrast, medium, self.disc, centre, self.radius);
         // The error that a row may make shrinks with the phase that it spans.
         let phase = self.contrast.k2.norm().sqrt() * spacing / self.radius;
-        self.tolerance = 1e-2 * phase.min(6.0 / ppw).max(0.1).powi(3);
+        self.tolerance = TOLERANCE * phase.min(TAU / ppw).max(0.1).powi(3);
     }
 
     /// The squared wavenumber of the uniform medium that incident fields solve.
@@ -158,19 +165,9 @@ fn sample(contrast: &mut Contrast, medium: &Medium, disc: &Disc, centre: Point, 
 fn observe(patch: &mut Patch, members: &[Point]) {
     let (disc, cells) = (patch.disc, patch.disc.cells.len());
     let kernel = disc.kernel(patch.contrast.k2.re);
-    let chunks = disc.coordinates.len();
-    patch.weights.resize(ROWS * chunks, Lanes::ZERO);
-    patch.to_members.resize(members.len().div_ceil(ROWS) * cells, [0.0; ROWS]);
-    for (members, block) in members.chunks(ROWS).zip(patch.to_members.chunks_exact_mut(cells)) {
-        for (&member, weights) in members.iter().zip(patch.weights.chunks_exact_mut(chunks)) {
-            disc.weights_at(kernel, member, weights);
-        }
-        for (chunk, columns) in block.chunks_mut(LANES).enumerate() {
-            let rows: [&Lanes; ROWS] = std::array::from_fn(|row| &patch.weights[row * chunks + chunk]);
-            for (lane, column) in columns.iter_mut().enumerate() {
-                *column = std::array::from_fn(|row| rows[row].0[lane % LANES]);
-            }
-        }
+    patch.to_members.resize(members.len().div_ceil(ROWS_IN_LANES) * cells, Lanes::ZERO);
+    for (members, out) in members.chunks(ROWS_IN_LANES).zip(patch.to_members.chunks_exact_mut(cells)) {
+        disc.green_to_points(&kernel.series, members, out);
     }
     patch.scattered.iter_mut().for_each(|part| part.resize(members.len().next_multiple_of(ROWS), Lanes::ZERO));
 }
@@ -180,7 +177,11 @@ fn scatter(patch: &mut Patch) {
     let kernel = patch.disc.kernel(patch.contrast.k2.re);
     patch.series.solve(patch.disc, kernel, &patch.contrast, &patch.incident, patch.tolerance);
     for (sources, scattered) in patch.series.sources.chunks_exact(patch.disc.cells.len()).zip(&mut patch.scattered) {
-        multiply(&patch.to_members, sources, scattered);
+        for (columns, scattered) in
+            patch.to_members.chunks_exact(sources.len()).zip(scattered.chunks_mut(ROWS_IN_LANES))
+        {
+            multiply_columns(columns, sources, scattered);
+        }
     }
 }
 
@@ -221,24 +222,19 @@ fn lay_harmonics(patch: &mut Patch, batch: usize) {
 #[multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
 fn lay_sources(patch: &mut Patch, sources: &[Point]) {
     let (disc, k2, cells) = (patch.disc, patch.contrast.k2, patch.disc.cells.len());
-    patch.incident.clear();
     patch.incident.resize(patch.parts * cells, Lanes::ZERO);
     let farthest = 1.0 + sources.iter().fold(0.0_f64, |most, [x, z]| most.max(x.hypot(*z)));
-    let mut series = [[Complex64::ZERO; 2]; 32];
+    let mut series = [[0.0; 2]; 32];
     let series = &mut series[..terms_for(k2.l1_norm() * farthest * farthest, 1e-5).min(32)];
-    let mut power = Complex64::ONE;
-    for (coefficients, (a, b)) in series.iter_mut().rev().zip(green_series()) {
-        *coefficients = [a * power, b * power];
-        power *= k2;
-    }
     for (part, incident) in patch.incident.chunks_exact_mut(cells).enumerate() {
-        let pick = |value: Complex64| Lanes::splat(if part == 0 { value.re } else { value.im } as f32);
-        for (lane, source) in sources.iter().enumerate() {
-            for (incident, &coordinates) in incident.chunks_mut(LANES).zip(&disc.coordinates) {
-                let field =
-                    disc.green_lanes(coordinates, *source, series.iter().map(|pair| [pick(pair[0]), pick(pair[1])]));
-                incident.iter_mut().zip(field.0).for_each(|(cell, value)| cell.0[lane] = value);
-            }
+        let mut power = if part == 0 { Complex64::ONE } else { -Complex64::I };
+        for (coefficients, (a, b)) in series.iter_mut().rev().zip(green_series()) {
+            *coefficients = [(a * power.re) as f32, (b * power.re) as f32];
+            power *= k2;
         }
+        disc.green_to_points(series, sources, incident);
+        // Idle lanes must not hold the series back.
+        let used = Lanes::from_fn(|lane| f32::from(lane < sources.len()));
+        incident.iter_mut().for_each(|value| *value = *value * used);
     }
 }

@@ -33,8 +33,9 @@ impl Series {
         self.term.resize(incident.len(), Lanes::ZERO);
         self.scattered.resize(incident.len(), Lanes::ZERO);
         scatter(disc, contrast, Complex64::ZERO, incident, &mut self.term);
-        self.sources.clone_from(&self.term);
-        let mut size = mean_size(&self.term);
+        self.sources.clear();
+        self.sources.resize(incident.len(), Lanes::ZERO);
+        let mut size = accumulate(&self.term, &mut self.sources);
         // G has a norm of about 0.2 on the unit disc.
         let mut ratio = 0.2 * (contrast.strength + (contrast.k2 - kernel.k2).l1_norm());
         let first = size;
@@ -46,8 +47,7 @@ impl Series {
                 break;
             }
             self.next_term(disc, kernel, contrast);
-            self.sources.iter_mut().zip(&self.term).for_each(|(sum, &term)| *sum = *sum + term);
-            let next = mean_size(&self.term);
+            let next = accumulate(&self.term, &mut self.sources);
             (size, ratio) = (next, next / size);
         }
         self.solve_directly(disc, kernel, contrast, incident);
@@ -116,12 +116,13 @@ fn scatter(disc: &Disc, contrast: &Contrast, shift: Complex64, field: &[Lanes], 
     }
 }
 
-/// The mean magnitude over the cells, in the lane where it is largest.
+/// Adds a term to the sum, and returns its mean magnitude over the cells, in the lane where that is largest.
 #[inline(always)]
-fn mean_size(field: &[Lanes]) -> f64 {
-    let mut sums = Lanes::ZERO;
-    for value in field {
-        sums = sums + Lanes::from_fn(|lane| value.0[lane].abs());
+fn accumulate(term: &[Lanes], sum: &mut [Lanes]) -> f64 {
+    let mut sizes = Lanes::ZERO;
+    for (sum, &value) in sum.iter_mut().zip(term) {
+        *sum = *sum + value;
+        sizes = sizes + Lanes::from_fn(|lane| value.0[lane].abs());
     }
-    f64::from(sums.0.into_iter().fold(0.0, f32::max)) / field.len() as f64
+    f64::from(sizes.0.into_iter().fold(0.0, f32::max)) / term.len() as f64
 }
