@@ -158,7 +158,8 @@ impl<'a> Factors<'a> {
         let weights = sides.mixing_weights();
         let mixture = sides.mix(&weights);
         let solution = self.solve_unchecked(&mixture, None)?;
-        let allowed = self.tolerance() * norm(solution.iter().copied());
+        let size = norm(solution.iter().copied());
+        let allowed = self.tolerance() * size;
 
         let mismatch = |(index, row): (usize, &[Complex64])| {
             let mixed: Complex64 = row.iter().zip(&weights).map(|(value, weight)| value * weight).sum();
@@ -171,10 +172,12 @@ impl<'a> Factors<'a> {
             return Ok(false);
         }
         let residual = self.residual(&mixture, 0..1, &solution)?;
-        if let (Stored::Single { gain, .. }, false) = (&self.stored, sides.is_transposed())
-            && gain * self.scaled_norm(&residual) <= allowed
-        {
-            return Ok(true);
+        if let (Stored::Single { gain, .. }, false) = (&self.stored, sides.is_transposed()) {
+            // These sides may excite a mode that the trial missed. The size of their solution then shows it.
+            let gain = gain.max(size / norm(mixture.entries().iter().map(|entry| entry.value)));
+            if gain * self.scaled_norm(&residual) <= allowed {
+                return Ok(true);
+            }
         }
         Ok(norm(self.correction(&residual, 1, sides.is_transposed())?.into_iter()) <= allowed)
     }

@@ -15,7 +15,7 @@ pub struct Entry {
     pub position: u32,
     pub side: u32,
     /// Scaled as its row of the matrix is.
-    value: Complex64,
+    pub value: Complex64,
 }
 
 pub struct Sides {

@@ -63,7 +63,7 @@ pub struct Line {
 
 impl Line {
     pub fn choose(sites: &[Site]) -> Self {
-        if sites.len() < knob!("SCAN", 200.0) as usize { Self::through_centre(sites) } else { Self::scan(sites) }
+        if sites.len() < knob!("SCAN", 500.0) as usize { Self::through_centre(sites) } else { Self::scan(sites) }
     }
 
     /// The line through the centroid that fewest sites reach.
@@ -117,11 +117,11 @@ impl Line {
             for edge in WINDOW..=BINS - WINDOW {
                 below += counts[direction][edge - 1];
                 let balance = 4.0 * below * (total - below) / (total * total);
-                if balance < 0.6 {
+                if balance < knob!("FLOOR", 0.6) as f32 {
                     continue;
                 }
                 let reach: f32 = reaches[direction][edge - WINDOW..edge + WINDOW].iter().sum();
-                let cost = (reach + 1.0) * per_width[direction] / balance.powi(knob!("BAL", 2.0) as i32);
+                let cost = (reach + 1.0) * per_width[direction] / balance.powf(knob!("BAL", 1.0) as f32);
                 if cost < best.0 {
                     let count: f32 = counts[direction][edge - WINDOW..edge + WINDOW].iter().sum();
                     let share =

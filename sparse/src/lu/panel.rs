@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 use faer::{MatMut, MatRef};
 use num_complex::Complex;
-use num_traits::{Float, Zero};
+use num_traits::Float;
 
 use super::Frontal;
 use crate::Result;
@@ -88,14 +88,10 @@ fn choose_pivots<R: Real>(front: &mut Frontal<R>, mut pivots: Range<usize>, pool
             }
             break;
         }
-        let worst = if swaps.len() < knob!("CHEAP", 2.0) as usize {
-            let size = |row: usize| {
-                upper[row * rest..][..rest].iter().map(|v| v.norm_sqr()).fold(R::zero(), |a, b| a + b).widen()
-            };
-            (0..width).map(|row| (size(row), row)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1
-        } else {
-            most_resonant(triangles, pool)?
-        };
+        // U is large where the resonant mode is, so holding that node still detunes the region most.
+        let strength = |row: &[Complex<R>]| row.iter().map(|value| value.norm_sqr().widen()).sum::<f64>();
+        let strengths = upper.chunks_exact(rest).map(strength).enumerate();
+        let worst = strengths.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(row, _)| row);
         pivots.end -= 1;
         front.swap(start, start + worst, pivots.end);
         swaps.push((start + worst, pivots.end));
@@ -107,19 +103,6 @@ fn choose_pivots<R: Real>(front: &mut Frontal<R>, mut pivots: Range<usize>, pool
     }
     origins.truncate(pivots.len());
     Ok(Panel { swaps, rest: size - pivots.end, pivots, values, origins })
-}
-
-/// Without pivot i, the determinant of P is multiplied by (P^-1)_ii. This is the pivot that raises it most.
-fn most_resonant<R: Real>(triangles: Triangles<R>, pool: &Pool) -> Result<usize> {
-    let width = triangles.origins.len();
-    let mut values = pool.scratch(2 * width * width)?;
-    values.fill(Complex::zero());
-    let (identity, inverse) = values.split_at_mut(width * width);
-    identity.iter_mut().step_by(width + 1).for_each(|value| *value = R::one().into());
-    let identity = MatRef::from_row_major_slice(identity, width, width);
-    triangles.solve(MatMut::from_row_major_slice_mut(inverse, width, width), identity, pool)?;
-    let gain = |pivot: usize| inverse[pivot * (width + 1)].norm_sqr().widen();
-    Ok((0..width).max_by(|&a, &b| gain(a).total_cmp(&gain(b))).unwrap_or(0))
 }
 
 /// False for values that are not numbers.
