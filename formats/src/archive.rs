@@ -1,10 +1,12 @@
 //! Taking a file out of gzip, tar and zip wrappers, recognised by their content.
 
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 
-use crate::bytes::Bytes;
-use crate::error::{Result, bail, invalid, quoted};
+use crate::bytes::{Bytes, MAX_UNPACKED_BYTES, check_unpacked_size};
+use crate::error::{Result, bail, ensure, invalid, quoted};
 use crate::section::Hints;
+
+pub(crate) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
 /// Removes every wrapper but that of an npz file, which is a format of its own.
 pub(crate) fn unpack(mut bytes: Bytes, hints: &Hints, notes: &mut Vec<String>) -> Result<Bytes> {
@@ -17,6 +19,16 @@ pub(crate) fn unpack(mut bytes: Bytes, hints: &Hints, notes: &mut Vec<String>) -
                 bail!("the file is packed with bzip2, xz or zstd; unpack it first, or pipe it in and name the file -")
             }
             start if start.get(257..262) == Some(b"ustar") => from_tar(&bytes, hints, notes)?,
+            start if start.starts_with(ZIP_MAGIC) => {
+                let zip = Zip::parse(bytes.clone())?;
+                let members = zip.members();
+                if members.iter().all(|member| member.0.ends_with(".npy")) {
+                    return Ok(bytes);
+                }
+                let is_workbook = members.iter().any(|member| member.0.starts_with("xl/"));
+                ensure!(!is_workbook, "this is a spreadsheet workbook; save the sheet as CSV");
+                zip.read(&members[choose(&members, hints, notes)?].0)?
+            }
             _ => return Ok(bytes),
         };
     }
@@ -39,6 +51,35 @@ fn from_tar(bytes: &Bytes, hints: &Hints, notes: &mut Vec<String>) -> Result<Byt
         }
     }
     Ok(parts.swap_remove(choose(&members, hints, notes)?))
+}
+
+pub(crate) struct Zip(zip::ZipArchive<Cursor<Bytes>>);
+
+impl Zip {
+    pub fn parse(bytes: Bytes) -> Result<Self> {
+        zip::ZipArchive::new(Cursor::new(bytes)).map(Self).map_err(damaged)
+    }
+
+    /// Each file's name and unpacked size.
+    pub fn members(&self) -> Vec<(String, u64)> {
+        let mut archive = self.0.clone();
+        let member = |index| {
+            let file = archive.by_index_raw(index).ok().filter(|file| file.is_file())?;
+            Some((String::from_utf8_lossy(file.name_raw()).into_owned(), file.size()))
+        };
+        (0..self.0.len()).filter_map(member).collect()
+    }
+
+    pub fn start_of(&self, name: &str, length: usize) -> Result<Bytes> {
+        Bytes::collect(self.0.clone().by_name(name).map_err(damaged)?.take(length as u64))
+    }
+
+    pub fn read(&self, name: &str) -> Result<Bytes> {
+        let mut archive = self.0.clone();
+        let file = archive.by_name(name).map_err(damaged)?;
+        check_unpacked_size(file.size(), MAX_UNPACKED_BYTES)?;
+        Bytes::collect(file)
+    }
 }
 
 /// The member that the user names, or the only large one: archives often carry a README.

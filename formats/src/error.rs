@@ -10,7 +10,7 @@ pub enum Error {
     Io(#[from] std::io::Error),
 }
 
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 macro_rules! invalid {
     ($($message:tt)+) => { $crate::Error::Invalid(format!($($message)+)) };

@@ -2,22 +2,36 @@
 //!
 //! Readers report what a file says and where it says it, and refuse what could mean two things.
 //! Nothing here knows about waves, and nothing prints.
-#![allow(dead_code)]
 
 mod archive;
+mod array;
 mod bytes;
+mod collection;
 mod error;
 mod length;
+mod npy;
+mod orientation;
+mod raw;
+mod rsf;
 mod samples;
 mod section;
 pub mod segy;
+mod source;
 pub mod table;
 pub mod text;
 mod traces;
+mod vtk;
 
+pub use array::Array;
 pub use bytes::Bytes;
+pub use collection::{Collection, section_in};
 pub use error::{Error, Result};
 pub use length::metres_per;
+pub use npy::write_npy_header;
+pub use raw::write_raw;
+pub use rsf::write_rsf_header;
 pub use samples::{Encoding, Endian, SampleType, widen};
 pub use section::{Axis, Fastest, Format, Found, Hints, Raster, Section};
+pub use source::{Source, Stored, data_file};
 pub use traces::{Statistics, Traces, range};
+pub use vtk::VtkWriter;

@@ -40,6 +40,14 @@ pub(crate) fn is_text(bytes: &[u8]) -> bool {
     !start.trim_end_matches(['\u{1a}', '\0']).contains(binary)
 }
 
+/// Whether the bytes are surely text. A uniform model's bytes can pass [`is_text`], but seldom part numbers too.
+pub(crate) fn is_plain(bytes: &[u8]) -> bool {
+    let start = characters(&bytes[..bytes.len().min(PROBE)]);
+    let is_usual = |c: &char| c.is_ascii_digit() || c.is_ascii_whitespace() || ".,;|-+".contains(*c);
+    let has_lines = start.contains(['\n', '\r']) && start.chars().filter(char::is_ascii).count() * 10 > start.len() * 8;
+    is_text(bytes) && (has_lines || start.chars().filter(is_usual).count() * 10 > start.chars().count() * 8)
+}
+
 fn refuse_binary(bytes: &[u8]) -> Result<()> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         bail!("this is a spreadsheet workbook or an archive, not text; save the sheet as CSV");

@@ -1,1 +1,175 @@
-//! The ingest module.
+//! From the files that geophysicists have to a model in SI units.
+//!
+//! The `formats` crate reports what a file says. This module weighs that against the user's options, notes each
+//! value with its source, and refuses, naming the option, where the evidence is absent or in conflict.
+
+mod describe;
+mod encoding;
+mod geometry;
+mod hdf5;
+mod property;
+mod settings;
+mod units;
+
+use std::path::Path;
+
+pub use describe::describe;
+use formats::{Fastest, Format, Found, Hints, Section, Source};
+use geometry::Window;
+use numerics::Model;
+use property::Companion;
+use rayon::prelude::*;
+pub use settings::IngestSettings;
+use units::{EARTHLY_SPEEDS, SpeedUnit};
+
+use crate::error::{Error, InFile, Result, ensure};
+use crate::limits;
+
+/// The most samples in a model, after cropping: 28 times Marmousi2 at 1.25 m.
+const MAX_SAMPLES: usize = 1 << 30;
+
+impl From<formats::Error> for Error {
+    fn from(error: formats::Error) -> Self {
+        match error {
+            formats::Error::Io(error) => error.into(),
+            invalid => Self::new(invalid),
+        }
+    }
+}
+
+pub struct Ingested {
+    pub model: Model,
+    /// What was found and from where, then any warnings, for the user to see.
+    pub notes: Vec<String>,
+}
+
+/// How a file is to be read as a speed, settled before its samples are.
+struct Plan {
+    section: Section,
+    is_mislabelled: bool,
+    unit: Found<SpeedUnit>,
+    /// The whole file's width or depth, whichever is greater, in metres.
+    size: f64,
+    window: Window,
+    notes: Vec<String>,
+}
+
+impl IngestSettings {
+    /// Reads the model. Every refusal names its file.
+    pub fn read(&self) -> Result<Ingested> {
+        let (path, hints) = (&self.file, self.hints());
+        ensure!(path != "", "the model has no file; give `file`");
+        let open = || section_of(&Source::open(path, &hints)?, path, &hints);
+        let mut plan = open().and_then(|section| self.plan(section)).in_file(path)?;
+        let vp = self.speeds(&mut plan).in_file(path)?;
+        let Plan { section, is_mislabelled, window, mut notes, .. } = plan;
+        let companion = Companion { settings: self, speed: &section, is_mislabelled, window: &window };
+        let rho = self.rho.as_ref().map(|rho| companion.density(rho, &mut notes)).transpose()?;
+        let q = self.q.as_ref().map(|q| companion.quality(q, &mut notes)).transpose()?;
+        let model =
+            Model::new(window.grid, vp, rho, q).map_err(|error| with_warnings(error, &section)).in_file(path)?;
+        notes.sort_by_key(|note| note.starts_with("warning"));
+        Ok(Ingested { model, notes })
+    }
+
+    fn plan(&self, mut section: Section) -> Result<Plan> {
+        let [nx, nz] = section.shape();
+        ensure!(
+            self.nx.is_none_or(|given| given == nx) && self.nz.is_none_or(|given| given == nz),
+            "this {} file has {nx} by {nz} samples (x by z), which --nx and --nz contradict; leave them out, check \
+             --fastest, or crop with --x-range and --z-range",
+            section.format
+        );
+        ensure!(nx >= 2 && nz >= 2, "the file has {nx} by {nz} samples; a model needs at least 2 in each direction");
+        let stated = section.traces.encoding().kind;
+        // Up to 8000 m/s only: faster IEEE speeds have the same bits as squared speeds in IBM floats.
+        let is_usual = |value: f64| match self.units {
+            Some(unit) => (100.0..=10_000.0).contains(&unit.speed(value)),
+            None => (100.0..=8000.0).contains(&value),
+        };
+        encoding::mend(&mut section, &self.hints(), is_usual);
+        let in_feet = self.length_units.map(|unit| unit.in_metres()).or(section.z.unit.as_ref().map(|unit| unit.value));
+        let unit = match self.units {
+            Some(unit) => Found::new(unit, "--units"),
+            None => units::speed_unit(section.unit.as_ref(), &section.traces.probe(), in_feet == Some(units::FOOT))
+                .map_err(|error| with_warnings(error, &section))?,
+        };
+        section.warnings.extend(section.swapped_axes());
+        let mut notes = Vec::new();
+        report(&self.file, &section, &mut notes);
+        let whole = geometry::resolve(&section, self, unit.value, &mut notes)?;
+        notes.push(format!("speed in {}, from {}", unit.value, unit.from));
+        let window = geometry::crop(whole, self, &mut notes)?;
+        let size = (whole.x_end() - whole.x0).max(whole.z_end() - whole.z0);
+        Ok(Plan { is_mislabelled: section.traces.encoding().kind != stated, section, unit, size, window, notes })
+    }
+
+    fn speeds(&self, plan: &mut Plan) -> Result<Vec<f32>> {
+        let Window { grid, x, z } = &plan.window;
+        let (samples, fix) = (grid.nx * grid.nz, "keep a part of it with --x-range and --z-range");
+        ensure!(samples <= MAX_SAMPLES, "the model has {samples} samples, above the limit of {MAX_SAMPLES}; {fix}");
+        let properties = 1 + usize::from(self.rho.is_some()) + usize::from(self.q.is_some());
+        limits::require_memory((4 * properties * samples) as f64, "the model", fix)?;
+        let (mut speeds, unit) = (plan.section.read(x.clone(), z.clone()), plan.unit.value);
+        if unit != SpeedUnit::Metres {
+            convert(&mut speeds, |value| unit.speed(value));
+        }
+        let (slowest, fastest) = formats::range(&speeds);
+        let (slowest, fastest) = (f64::from(slowest), f64::from(fastest));
+        // The model's own check says where a speed is zero or not finite.
+        if slowest <= 0.0 || !fastest.is_finite() {
+            return Ok(speeds);
+        }
+        if self.units.is_none() {
+            let is_stated = units::is_speed_unit(plan.section.unit.as_ref());
+            units::check_speed_unit(&plan.unit, is_stated, [slowest, fastest], plan.size)?;
+        } else if fastest > *EARTHLY_SPEEDS.end() || (fastest < *EARTHLY_SPEEDS.start() && plan.size > 100.0 * fastest)
+        {
+            plan.notes.push(format!("warning: the greatest speed is {} m/s; check --units", number(fastest)));
+        }
+        Ok(speeds)
+    }
+}
+
+fn section_of(source: &Source, path: &Path, hints: &Hints) -> Result<Section> {
+    Ok(match source.format() {
+        Format::Hdf5 => formats::section_in(&hdf5::Hdf5::open(path)?, Format::Hdf5, hints)?,
+        _ => source.section(hints)?,
+    })
+}
+
+/// Adds what the reader found to the notes.
+fn report(path: &Path, section: &Section, notes: &mut Vec<String>) {
+    let ([nx, nz], name) = (section.shape(), path.display());
+    let stored =
+        if section.format == Format::Text { String::new() } else { format!(", {}", section.traces.encoding()) };
+    notes.push(format!("{name}: {}, {nx} by {nz} samples (x by z){stored}", section.format));
+    notes.extend(section.notes.iter().cloned());
+    let fastest = if section.fastest.value == Fastest::Z { "z" } else { "x" };
+    notes.push(format!("{fastest} fastest, from {}", section.fastest.from));
+    notes.extend(section.warnings.iter().map(|warning| format!("warning: {name}: {warning}")));
+}
+
+/// Swapped bytes are the likeliest cause of values that are refused, so the refusal must mention them.
+fn with_warnings(error: impl std::fmt::Display, section: &Section) -> Error {
+    let swapped = section.warnings.iter().find(|warning| warning.contains("bytes"));
+    Error::new(swapped.map_or(error.to_string(), |warning| format!("{error}; {warning}")))
+}
+
+fn convert(values: &mut [f32], to_si: impl Fn(f64) -> f64 + Sync) {
+    values.par_chunks_mut(1 << 16).for_each(|block| {
+        for value in block {
+            *value = to_si(f64::from(*value)) as f32;
+        }
+    });
+}
+
+/// A number to seven digits, with an exponent only where it would otherwise be long.
+pub fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
+}

@@ -1,8 +1,13 @@
 //! SEG-Y, revisions 0 to 2, and Seismic Unix's format, which is SEG-Y's traces without its file headers.
 
 mod cards;
+mod cube;
+mod depth;
+mod described;
 mod fields;
+mod interval;
 mod layout;
+mod line;
 mod shots;
 mod write;
 

@@ -1,0 +1,152 @@
+//! Where the samples lie: the user's options weighed against the file's headers, and then the crop.
+
+use std::ops::Range;
+
+use formats::{Axis, Format, Found, Section};
+use numerics::Grid;
+
+use super::number;
+use super::settings::{IngestSettings, Span};
+use super::units::{FOOT, SpeedUnit};
+use crate::error::{Result, bail, ensure};
+
+/// The whole file's grid, with a note on where each value came from.
+pub(super) fn resolve(
+    section: &Section,
+    settings: &IngestSettings,
+    speed: SpeedUnit,
+    notes: &mut Vec<String>,
+) -> Result<Grid> {
+    let axes = [("x", &section.x, settings.dx, settings.x0), ("z", &section.z, settings.dz, settings.z0)];
+    let missing: Vec<_> = axes
+        .iter()
+        .filter(|axis| axis.2.is_none())
+        .filter_map(|axis| Some((axis.0, axis.1.step.as_ref().err()?)))
+        .collect();
+    match missing[..] {
+        [] => {}
+        [(name, why)] => bail!("d{name} is unknown, because {why}; give --d{name} in metres"),
+        [(_, x), (_, z), ..] => {
+            let why = if x == z { x.clone() } else { format!("{x}, and {z}") };
+            bail!("dx and dz are unknown, because {why}; give --dx and --dz in metres");
+        }
+    }
+    let mut placed = Vec::new();
+    for (name, axis, step, origin) in axes {
+        let unit = length_unit(section, axis, settings, speed);
+        let in_metres = |found: &Found<f64>, unit: &Found<f64>| {
+            let remark = if unit.from.is_empty() { String::new() } else { format!(" ({})", unit.from) };
+            // Twelve digits, so that 80 feet are 24.384 metres and no more.
+            let metres = format!("{:.11e}", found.value * unit.value).parse().unwrap_or(f64::NAN);
+            Found::new(if unit.value == 1.0 { found.value } else { metres }, format!("{}{remark}", found.from))
+        };
+        let stated_origin = axis.origin.as_ref().filter(|_| axis.step.is_ok() || name == "z");
+        let (step, stated_origin) = match (step, &axis.step, unit) {
+            (Some(step), _, unit) => {
+                ensure!(step.is_normal() && step > 0.0, "--d{name} is {step}; give a spacing above 0, in metres");
+                if let (Err(why), Some(stated), None) = (&unit, stated_origin, origin) {
+                    ensure!(stated.value == 0.0, "{why}; give --length-units or --{name}0");
+                }
+                let origin = stated_origin.zip(unit.ok()).map(|(origin, unit)| in_metres(origin, &unit));
+                (Found::new(step, format!("--d{name}")), origin)
+            }
+            (None, Ok(step), Ok(unit)) => {
+                (in_metres(step, &unit), stated_origin.map(|origin| in_metres(origin, &unit)))
+            }
+            (None, Err(why), _) => bail!("{why}"),
+            (None, _, Err(why)) => bail!("{why}; give --length-units, or --dx and --dz in metres"),
+        };
+        let given = origin.map(|origin| Found::new(origin, format!("--{name}0")));
+        let origin = given.or(stated_origin).unwrap_or_else(|| Found::new(0.0, "the default"));
+        ensure!(origin.value.is_finite(), "{name}0 is {}; give --{name}0 in metres", origin.value);
+        notes.push(format!("d{name} = {} m, from {}", number(step.value), step.from));
+        notes.push(format!("{name}0 = {} m, from {}", number(origin.value), origin.from));
+        if axis.reversed {
+            notes.push(format!("{name} decreases through the file, so the model was turned round"));
+        }
+        placed.push((origin.value, step.value));
+    }
+    let ([nx, nz], (x0, dx), (z0, dz)) = (section.shape(), placed[0], placed[1]);
+    Ok(Grid { nx, nz, x0, z0, dx, dz })
+}
+
+/// Metres per unit of an axis's lengths, with a remark if there is anything to say, or why that is in doubt.
+fn length_unit(
+    section: &Section,
+    axis: &Axis,
+    settings: &IngestSettings,
+    speed: SpeedUnit,
+) -> std::result::Result<Found<f64>, String> {
+    if let Some(unit) = settings.length_units {
+        return Ok(Found::new(unit.in_metres(), format!("in {unit}, by --length-units")));
+    }
+    let step = axis.step.as_ref().map_or(f64::NAN, |step| step.value);
+    let (speeds_in_feet, is_given) = (speed.length() == FOOT, settings.units.is_some());
+    let Some(unit) = axis.unit.as_ref().or(section.x.unit.as_ref()).or(section.z.unit.as_ref()) else {
+        // SEG-Y knows only metres and feet, but other files often have kilometres.
+        let may_be_km = section.format != Format::Segy;
+        return match (speed.length() == 1000.0, step) {
+            _ if speeds_in_feet => Ok(Found::new(FOOT, "no unit stated: feet, like the speeds")),
+            (true, ..0.2) if may_be_km => Ok(Found::new(1000.0, "no unit stated: kilometres, like the speeds")),
+            (true, ..1.0) if may_be_km => Err(format!("the spacing is {step} with no unit, which could be m or km")),
+            (false, ..0.1) if may_be_km && !is_given && section.unit.is_none() => {
+                Err(format!("the spacing is {step} with no unit, which could be m or km"))
+            }
+            (false, ..0.1) if may_be_km => {
+                Ok(Found::new(1.0, "no unit stated: metres, unless you give --length-units km"))
+            }
+            _ => Ok(Found::new(1.0, "no unit stated: metres")),
+        };
+    };
+    // Writers leave both of these at a default that is wrong.
+    let is_bare_flag = section.format == Format::Segy && unit.from.contains("binary");
+    if is_bare_flag && unit.value == FOOT && !speeds_in_feet && !is_given {
+        return Err(format!("{} says that lengths are in feet, but the speeds are in {speed}", unit.from));
+    }
+    if unit.value == 1000.0 && step > 2.0 {
+        return Err(format!("by {} the spacing is {step} km, which is not credible", unit.from));
+    }
+    Ok(match unit.value {
+        1.0 if !speeds_in_feet => Found::new(1.0, ""),
+        FOOT => Found::new(FOOT, format!("in feet, by {}; --length-units overrides this", unit.from)),
+        metres => Found::new(metres, format!("in units of {metres} m, by {}", unit.from)),
+    })
+}
+
+/// The samples to keep.
+pub(super) struct Window {
+    pub grid: Grid,
+    pub x: Range<usize>,
+    pub z: Range<usize>,
+}
+
+pub(super) fn crop(whole: Grid, settings: &IngestSettings, notes: &mut Vec<String>) -> Result<Window> {
+    let x = keep("x", settings.x_range, whole.nx, whole.x0, whole.dx, notes)?;
+    let z = keep("z", settings.z_range, whole.nz, whole.z0, whole.dz, notes)?;
+    Ok(Window { grid: Grid { nx: x.len(), nz: z.len(), x0: whole.x(x.start), z0: whole.z(z.start), ..whole }, x, z })
+}
+
+fn keep(
+    name: &str,
+    span: Option<Span>,
+    count: usize,
+    origin: f64,
+    step: f64,
+    notes: &mut Vec<String>,
+) -> Result<Range<usize>> {
+    let Some(span) = span else { return Ok(0..count) };
+    // An end that is typed for a sample may miss it by rounding.
+    const SLACK: f64 = 1e-4;
+    let start = ((span.low - origin) / step - SLACK).ceil().max(0.0) as usize;
+    let end = (((span.high - origin) / step + SLACK).floor() + 1.0).clamp(0.0, count as f64) as usize;
+    let at = |index: usize| number(origin + index as f64 * step);
+    ensure!(
+        end.saturating_sub(start) >= 2,
+        "--{name}-range {span} keeps fewer than 2 samples of a model that spans {name} = {} to {} m; give a range in \
+         metres inside it",
+        at(0),
+        at(count - 1)
+    );
+    notes.push(format!("kept {name} = {} to {} m of {} to {} m", at(start), at(end - 1), at(0), at(count - 1)));
+    Ok(start..end)
+}

@@ -1,0 +1,135 @@
+//! Density and Q, which lie on the speed's grid.
+
+use std::path::Path;
+
+use formats::{Axis, Encoding, Format, Hints, SampleType, Section, Source};
+
+use super::geometry::Window;
+use super::settings::{IngestSettings, Property};
+use super::units::{self, EARTHLY_DENSITIES};
+use super::{encoding, number, report, section_of};
+use crate::error::{InFile, Result, ensure};
+
+/// What the other properties take from the speed's file.
+pub(super) struct Companion<'a> {
+    pub settings: &'a IngestSettings,
+    pub speed: &'a Section,
+    /// Whether the speed's header said IBM floats over IEEE floats.
+    pub is_mislabelled: bool,
+    pub window: &'a Window,
+}
+
+impl Companion<'_> {
+    pub fn density(&self, property: &Property, notes: &mut Vec<String>) -> Result<Vec<f32>> {
+        let given = self.settings.rho_units.map(|unit| formats::Found::new(unit, "--rho-units"));
+        let (mut values, unit) = match property {
+            Property::Uniform(value) => {
+                (self.uniform(*value), given.map_or_else(|| units::density_unit(None, &[*value]), Ok)?)
+            }
+            Property::File(path) => {
+                let (mut section, hints) =
+                    self.open(path, &self.settings.rho_dataset, &["rho", "density", "den"]).in_file(path)?;
+                encoding::mend(&mut section, &hints, |value| EARTHLY_DENSITIES.contains(&value));
+                let inferred = || units::density_unit(section.unit.as_ref(), &section.traces.probe());
+                let unit = given.map_or_else(inferred, Ok).in_file(path)?;
+                (self.read(path, &section, notes), unit)
+            }
+        };
+        notes.push(format!("density in {}, from {}", unit.value, unit.from));
+        if unit.value.in_si() != 1.0 {
+            super::convert(&mut values, |value| value * unit.value.in_si());
+        }
+        Ok(values)
+    }
+
+    pub fn quality(&self, property: &Property, notes: &mut Vec<String>) -> Result<Vec<f32>> {
+        let values = match property {
+            Property::Uniform(value) => self.uniform(*value),
+            Property::File(path) => {
+                let (mut section, hints) = self.open(path, &self.settings.q_dataset, &["q", "qp"]).in_file(path)?;
+                encoding::mend(&mut section, &hints, |_| true);
+                // Any Q is credible in either kind of float, so the speed's file has to tell.
+                let stated = section.traces.encoding();
+                if self.is_mislabelled && stated.kind == SampleType::Ibm {
+                    section.traces = section.traces.read_as(Encoding { kind: SampleType::F32, ..stated });
+                }
+                self.read(path, &section, notes)
+            }
+        };
+        let (_, highest) = formats::range(&values);
+        if highest > 0.0 && highest < 1.0 {
+            notes.push(format!("warning: Q is at most {highest}; if these values are 1/Q, give their reciprocals"));
+        }
+        Ok(values)
+    }
+
+    fn uniform(&self, value: f64) -> Vec<f32> {
+        vec![value as f32; self.window.grid.nx * self.window.grid.nz]
+    }
+
+    fn read(&self, path: &Path, section: &Section, notes: &mut Vec<String>) -> Vec<f32> {
+        report(path, section, notes);
+        section.read(self.window.x.clone(), self.window.z.clone())
+    }
+
+    fn open(
+        &self,
+        path: &Path,
+        dataset: &Option<String>,
+        usual_names: &'static [&'static str],
+    ) -> Result<(Section, Hints)> {
+        let [nx, nz] = self.speed.shape();
+        let format = self.settings.file_format.filter(|&format| format == Format::Raw);
+        let mut hints = Hints {
+            nx: Some(nx),
+            nz: Some(nz),
+            format,
+            dataset: dataset.clone(),
+            usual_names,
+            ..self.settings.hints()
+        };
+        let source = Source::open(path, &hints)?;
+        // Options that describe one format's bytes say nothing about a file with headers of another kind.
+        if source.format() != self.speed.format && source.format() != Format::Raw {
+            hints = Hints { fastest: None, sample_type: None, endian: None, ..hints };
+        }
+        if !matches!(source.format(), Format::Segy | Format::Su) {
+            hints = Hints { inline: None, crossline: None, ..hints };
+        }
+        let mut section = section_of(&source, path, &hints)?;
+        let [own_nx, own_nz] = section.shape();
+        ensure!(
+            [own_nx, own_nz] == [nx, nz],
+            "it has {own_nx} by {own_nz} samples, but the speed has {nx} by {nz}; give a file on the same grid"
+        );
+        align("x", &mut section.x, &self.speed.x, self.settings.dx.is_some(), self.settings.x0.is_some())?;
+        align("z", &mut section.z, &self.speed.z, self.settings.dz.is_some(), self.settings.z0.is_some())?;
+        Ok((section, hints))
+    }
+}
+
+/// Refuses an axis that its own header puts elsewhere than the speed's. One with no header runs as the speed's does.
+fn align(name: &str, own: &mut Axis, speed: &Axis, step_is_given: bool, origin_is_given: bool) -> Result<()> {
+    let (Ok(step), Ok(speed_step)) = (&own.step, &speed.step) else {
+        own.reversed |= own.step.is_err() && speed.reversed;
+        return Ok(());
+    };
+    let [unit, speed_unit] = match (&own.unit, &speed.unit) {
+        (Some(own), Some(speed)) => [own.value, speed.value],
+        _ => [1.0; 2],
+    };
+    let origin = |axis: &Axis| axis.origin.as_ref().map_or(0.0, |origin| origin.value);
+    let (step, speed_step) = (step.value * unit, speed_step.value * speed_unit);
+    let (origin, speed_origin) = (origin(own) * unit, origin(speed) * speed_unit);
+    ensure!(
+        (step_is_given || (step - speed_step).abs() <= 1e-3 * step)
+            && (origin_is_given || (origin - speed_origin).abs() <= 0.1 * step),
+        "its {name} starts at {} and steps by {}, but the speed's starts at {} and steps by {}; give a file on the \
+         same grid, or --{name}0 and --d{name} for both",
+        number(origin),
+        number(step),
+        number(speed_origin),
+        number(speed_step)
+    );
+    Ok(())
+}

@@ -1,0 +1,216 @@
+//! What the user can say about a model file, as flags or as a pipeline's `[model]` table.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use formats::{Endian, Fastest, Format, Hints, SampleType};
+use serde::{Deserialize, Serialize};
+
+use super::units::{DensityUnit, LengthUnit, SpeedUnit};
+
+const GRID: &str = "Grid, in metres (read from the file where it says)";
+const LAYOUT: &str = "Layout (shared with the --rho and --q files)";
+const MEDIUM: &str = "Medium";
+
+#[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", default, deny_unknown_fields)]
+pub struct IngestSettings {
+    /// The file to read, recognised by its content; - is standard input
+    pub file: PathBuf,
+
+    /// Samples along x
+    #[arg(long, value_name = "N", help_heading = GRID)]
+    pub nx: Option<usize>,
+    /// Samples along z
+    #[arg(long, value_name = "N", help_heading = GRID)]
+    pub nz: Option<usize>,
+    /// Spacing along x
+    #[arg(long, value_name = "M", allow_hyphen_values = true, help_heading = GRID)]
+    pub dx: Option<f64>,
+    /// Spacing along z
+    #[arg(long, value_name = "M", allow_hyphen_values = true, help_heading = GRID)]
+    pub dz: Option<f64>,
+    /// x of the left edge, before any crop
+    #[arg(long, value_name = "M", allow_hyphen_values = true, help_heading = GRID)]
+    pub x0: Option<f64>,
+    /// Depth of the top row, before any crop
+    #[arg(long, value_name = "M", allow_hyphen_values = true, help_heading = GRID)]
+    pub z0: Option<f64>,
+    /// Keep x from A to B, both included; either may be left out
+    #[arg(long, value_name = "A:B", allow_hyphen_values = true, help_heading = GRID)]
+    pub x_range: Option<Span>,
+    /// Keep depths from A to B
+    #[arg(long, value_name = "A:B", allow_hyphen_values = true, help_heading = GRID)]
+    pub z_range: Option<Span>,
+    /// Unit of the lengths in the file's headers
+    #[arg(long, value_name = "UNIT", help_heading = GRID)]
+    pub length_units: Option<LengthUnit>,
+
+    /// Unit of the samples: a speed, a slowness or the square of either
+    #[arg(long, value_name = "UNIT", ignore_case = true, help_heading = MEDIUM)]
+    pub units: Option<SpeedUnit>,
+    /// Density: a file on the same grid
+    #[arg(long, value_name = "FILE", allow_negative_numbers = true, help_heading = MEDIUM)]
+    pub rho: Option<Property>,
+    /// Unit of the density
+    #[arg(long, value_name = "UNIT", help_heading = MEDIUM)]
+    pub rho_units: Option<DensityUnit>,
+    /// Quality factor: a file on the same grid, or one number
+    #[arg(long, value_name = "FILE|NUMBER", allow_negative_numbers = true, help_heading = MEDIUM)]
+    pub q: Option<Property>,
+
+    /// The axis that changes from sample to sample; for an array, its last index
+    #[arg(long, value_name = "AXIS", help_heading = LAYOUT)]
+    pub fastest: Option<Fastest>,
+    /// Type of each sample [raw files: f32]
+    #[arg(long, value_name = "TYPE", alias = "dtype", help_heading = LAYOUT)]
+    pub sample_type: Option<SampleType>,
+    /// Byte order
+    #[arg(long, value_name = "ORDER", alias = "byte-order", help_heading = LAYOUT)]
+    pub endian: Option<Endian>,
+    /// Bytes to pass over at the start of a raw file
+    #[arg(long, value_name = "N", help_heading = LAYOUT)]
+    pub skip_bytes: Option<usize>,
+    /// Take this inline of a 3D SEG-Y cube
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = LAYOUT)]
+    pub inline: Option<i32>,
+    /// Take this crossline of a 3D SEG-Y cube
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = LAYOUT)]
+    pub crossline: Option<i32>,
+    /// First byte of the inline number in a trace header [default: 189]
+    #[arg(long, value_name = "BYTE", help_heading = LAYOUT)]
+    pub inline_byte: Option<usize>,
+    /// First byte of the crossline number [default: 193]
+    #[arg(long, value_name = "BYTE", help_heading = LAYOUT)]
+    pub crossline_byte: Option<usize>,
+
+    /// Read the file as this format, whatever it looks like
+    #[arg(long, value_name = "FORMAT", help_heading = MEDIUM)]
+    pub file_format: Option<Format>,
+    /// The array of an HDF5 or npz file, or the member of an archive, that holds the speed
+    #[arg(long, value_name = "NAME", help_heading = MEDIUM)]
+    pub dataset: Option<String>,
+    /// As --dataset, for the --rho file
+    #[arg(long, value_name = "NAME", help_heading = MEDIUM)]
+    pub rho_dataset: Option<String>,
+    /// As --dataset, for the --q file
+    #[arg(long, value_name = "NAME", help_heading = MEDIUM)]
+    pub q_dataset: Option<String>,
+}
+
+impl IngestSettings {
+    /// A file with no options.
+    pub fn for_file(file: impl Into<PathBuf>) -> Self {
+        Self { file: file.into(), ..Self::default() }
+    }
+
+    /// The same settings with their paths taken as relative to `folder`.
+    pub fn relative_to(&self, folder: &Path) -> Self {
+        let resolve = |path: &Path| if path == "-" || path == "" { path.to_owned() } else { folder.join(path) };
+        let property = |property: &Option<Property>| match property {
+            Some(Property::File(path)) => Some(Property::File(resolve(path))),
+            other => other.clone(),
+        };
+        Self { file: resolve(&self.file), rho: property(&self.rho), q: property(&self.q), ..self.clone() }
+    }
+
+    /// Every file that [`IngestSettings::read`] reads, with the data files that RSF and SEP headers name.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let properties = [&self.rho, &self.q].into_iter().filter_map(|property| match property {
+            Some(Property::File(path)) => Some(path),
+            _ => None,
+        });
+        let named = [&self.file].into_iter().chain(properties).filter(|path| path.is_file());
+        named.flat_map(|path| [Some(path.clone()), formats::data_file(path)]).flatten().collect()
+    }
+
+    /// What the readers need to know about the speed's file.
+    pub(super) fn hints(&self) -> Hints {
+        Hints {
+            format: self.file_format,
+            nx: self.nx,
+            nz: self.nz,
+            dx: self.dx,
+            dz: self.dz,
+            fastest: self.fastest,
+            sample_type: self.sample_type,
+            endian: self.endian,
+            skip_bytes: self.skip_bytes,
+            dataset: self.dataset.clone(),
+            usual_names: &["vp", "velocity", "vel", "v", "speed", "c", "m"],
+            inline: self.inline,
+            crossline: self.crossline,
+            inline_byte: self.inline_byte,
+            crossline_byte: self.crossline_byte,
+        }
+    }
+}
+
+/// A property of the medium besides its speed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "expected a number, or a file's name in quotes")]
+pub enum Property {
+    Uniform(f64),
+    File(PathBuf),
+}
+
+impl FromStr for Property {
+    type Err = std::convert::Infallible;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Ok(text.parse().map_or_else(|_| Self::File(text.into()), Self::Uniform))
+    }
+}
+
+/// A range of coordinates in metres that includes both ends. An open end is infinite.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "SpanSpelling", into = "String")]
+pub struct Span {
+    pub low: f64,
+    pub high: f64,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a range in metres, such as \"0:2000\" or [0, 2000]")]
+enum SpanSpelling {
+    Text(String),
+    Pair([f64; 2]),
+}
+
+impl TryFrom<SpanSpelling> for Span {
+    type Error = String;
+
+    fn try_from(spelling: SpanSpelling) -> Result<Self, String> {
+        match spelling {
+            SpanSpelling::Text(text) => text.parse(),
+            SpanSpelling::Pair([low, high]) => Self { low, high }.to_string().parse(),
+        }
+    }
+}
+
+impl FromStr for Span {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let end = |text: &str, open: f64| if text.trim().is_empty() { Some(open) } else { text.trim().parse().ok() };
+        let ends =
+            text.split_once(':').and_then(|(low, high)| end(low, f64::NEG_INFINITY).zip(end(high, f64::INFINITY)));
+        match ends {
+            Some((low, high)) if low < high => Ok(Self { low, high }),
+            _ => Err("expected a range A:B in metres with A below B, such as 0:2000".into()),
+        }
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.low, self.high)
+    }
+}
+
+impl From<Span> for String {
+    fn from(span: Span) -> Self {
+        span.to_string()
+    }
+}

@@ -1,0 +1,201 @@
+//! The units that models come in, and which of them a file's values must be in.
+
+use std::ops::RangeInclusive;
+
+use clap::ValueEnum;
+use formats::{Found, Statistics};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result, bail, ensure};
+
+pub(super) const FOOT: f64 = 0.3048;
+/// From loose soil to well past the fastest rock, in m/s.
+pub(super) const EARTHLY_SPEEDS: RangeInclusive<f64> = 50.0..=20_000.0;
+/// In kg/m3. Only the greatest density is held to it, as a model may have air in it.
+pub(super) const EARTHLY_DENSITIES: RangeInclusive<f64> = 500.0..=25_000.0;
+
+/// Declares units by the one spelling that flags and pipeline files share.
+macro_rules! units {
+    ($(#[$comment:meta])* $name:ident { $($variant:ident = $spelling:literal,)+ }) => {
+        $(#[$comment])*
+        #[derive(Clone, Copy, Debug, PartialEq, ValueEnum, Serialize, Deserialize)]
+        pub enum $name {
+            $(#[value(name = $spelling)] #[serde(rename = $spelling)] $variant,)+
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str(match self { $(Self::$variant => $spelling,)+ })
+            }
+        }
+    };
+}
+
+units! {
+    /// A speed, a slowness, or the square of either.
+    SpeedUnit {
+        Metres = "m/s",
+        Kilometres = "km/s",
+        Feet = "ft/s",
+        PerMetre = "s/m",
+        PerKilometre = "s/km",
+        PerFoot = "s/ft",
+        MicrosecondsPerFoot = "us/ft",
+        PerSquareMetre = "s2/m2",
+        PerSquareKilometre = "s2/km2",
+        PerSquareFoot = "s2/ft2",
+        SquareMetres = "m2/s2",
+        SquareKilometres = "km2/s2",
+    }
+}
+
+units! {
+    DensityUnit {
+        Kilograms = "kg/m3",
+        Grams = "g/cm3",
+    }
+}
+
+units! {
+    LengthUnit {
+        Metres = "m",
+        Kilometres = "km",
+        Feet = "ft",
+        Millimetres = "mm",
+    }
+}
+
+impl SpeedUnit {
+    /// The unit of length in it, in metres.
+    pub(super) fn length(self) -> f64 {
+        match self {
+            Self::Metres | Self::PerMetre | Self::PerSquareMetre | Self::SquareMetres => 1.0,
+            Self::Kilometres | Self::PerKilometre | Self::PerSquareKilometre | Self::SquareKilometres => 1000.0,
+            Self::Feet | Self::PerFoot | Self::MicrosecondsPerFoot | Self::PerSquareFoot => FOOT,
+        }
+    }
+
+    /// The speed in m/s that a sample stands for.
+    pub(super) fn speed(self, value: f64) -> f64 {
+        self.length()
+            * match self {
+                Self::Metres | Self::Kilometres | Self::Feet => value,
+                Self::PerMetre | Self::PerKilometre | Self::PerFoot => 1.0 / value,
+                Self::MicrosecondsPerFoot => 1e6 / value,
+                Self::PerSquareMetre | Self::PerSquareKilometre | Self::PerSquareFoot => 1.0 / value.sqrt(),
+                Self::SquareMetres | Self::SquareKilometres => value.sqrt(),
+            }
+    }
+
+    /// The least and greatest speed of samples in this range.
+    fn speeds(self, values: &Statistics) -> [f64; 2] {
+        let [a, b] = [self.speed(values.min), self.speed(values.max)];
+        [a.min(b), a.max(b)]
+    }
+}
+
+impl DensityUnit {
+    pub(super) fn in_si(self) -> f64 {
+        if self == Self::Grams { 1000.0 } else { 1.0 }
+    }
+}
+
+impl LengthUnit {
+    pub(super) fn in_metres(self) -> f64 {
+        formats::metres_per(&self.to_string()).expect("each spelling is a known one")
+    }
+}
+
+/// The unit that a header's spelling stands for.
+fn stated<U: ValueEnum>(found: Option<&Found<String>>) -> Option<Found<U>> {
+    let name = found?.value.to_lowercase().replace(['^', '*', ' '], "").replace("/sec", "/s").replace("/cc", "/cm3");
+    Some(Found::new(U::from_str(&name, true).ok()?, &found?.from))
+}
+
+/// The range of a sample of the values. Those that no unit can save are left for the model's own check to place.
+pub(super) fn usable(probe: &[f64]) -> Statistics {
+    Statistics::of(probe.iter().copied().filter(|&value| value > 0.0))
+}
+
+fn shown(values: &Statistics) -> String {
+    format!("{} to {}", super::number(values.min), super::number(values.max))
+}
+
+/// The unit of the speeds, where the user gives none. `in_feet` is whether a header has lengths in feet.
+pub(super) fn speed_unit(header: Option<&Found<String>>, probe: &[f64], in_feet: bool) -> Result<Found<SpeedUnit>> {
+    let values = usable(probe);
+    if let Some(density) = stated::<DensityUnit>(header) {
+        bail!("{} says {}, so this is a density; give it to --rho, or give --units", density.from, density.value);
+    }
+    if let Some(unit) = stated::<SpeedUnit>(header) {
+        return Ok(unit);
+    }
+    let from = format!("the values, {}", shown(&values));
+    let negative = probe.iter().filter(|&&value| value < 0.0).count();
+    ensure!(
+        10 * negative < probe.len(),
+        "{}% of the samples are negative, so these are not speeds; give a velocity model, or check --sample-type",
+        100 * negative / probe.len()
+    );
+    let (min, max) = (values.min, values.max);
+    // Water is 4900 ft/s, and no rock above the mantle reaches 9000 m/s.
+    let may_be_feet = min >= 4700.0 || max > 9000.0;
+    if min > max || (EARTHLY_SPEEDS.contains(&max) && !may_be_feet) {
+        return Ok(Found::new(SpeedUnit::Metres, from));
+    }
+    if min >= 0.1 && (1.4..=9.0).contains(&max) {
+        return Ok(Found::new(SpeedUnit::Kilometres, from));
+    }
+    if may_be_feet && max <= 30_000.0 {
+        let advice = "give --units ft/s, or --units m/s if they are not";
+        ensure!(in_feet, "the speeds are {} with no unit, so they could be in feet; {advice}", shown(&values));
+        return Ok(Found::new(SpeedUnit::Feet, format!("{from}, and the header's lengths in feet")));
+    }
+    let is_likely = |unit: &&SpeedUnit| unit.speeds(&values).iter().all(|speed| (300.0..=9000.0).contains(speed));
+    let likely: Vec<String> = SpeedUnit::value_variants().iter().filter(is_likely).map(SpeedUnit::to_string).collect();
+    bail!(
+        "the values are {}, which are not usual speeds in m/s or km/s; give --units{}, or check --sample-type and --endian",
+        shown(&values),
+        if likely.is_empty() {
+            String::new()
+        } else {
+            format!(" (as slowness or a square they would fit {})", likely.join(" or "))
+        }
+    )
+}
+
+/// Refuses a unit that the user did not give if it makes no sense for a model `size` metres across.
+pub(super) fn check_speed_unit(unit: &Found<SpeedUnit>, is_stated: bool, speeds: [f64; 2], size: f64) -> Result<()> {
+    let [slowest, fastest] = speeds.map(super::number);
+    let reading = format!("in {}, from {}, the speeds are {slowest} to {fastest} m/s", unit.value, unit.from);
+    // The paper's unit square has speeds near 1 m/s, which cross it in a second.
+    let is_in_scale =
+        speeds[1] <= *EARTHLY_SPEEDS.end() && (EARTHLY_SPEEDS.contains(&speeds[1]) || size < 10.0 * speeds[1]);
+    ensure!(is_in_scale, "{reading}, which is not credible; give --units, and look for null values in the file");
+    ensure!(
+        is_stated || unit.value != SpeedUnit::Kilometres || size >= 20.0,
+        "{reading}, but the model is only {} m across; give --units, and give --dx and --dz in metres",
+        super::number(size)
+    );
+    Ok(())
+}
+
+pub(super) fn is_speed_unit(header: Option<&Found<String>>) -> bool {
+    stated::<SpeedUnit>(header).is_some()
+}
+
+/// The unit of the densities, where the user gives none.
+pub(super) fn density_unit(header: Option<&Found<String>>, probe: &[f64]) -> Result<Found<DensityUnit>> {
+    let values = usable(probe);
+    let fits = |unit: DensityUnit| values.min > values.max || EARTHLY_DENSITIES.contains(&(values.max * unit.in_si()));
+    let by_values = || {
+        let unit = DensityUnit::value_variants().iter().find(|&&unit| fits(unit))?;
+        Some(Found::new(*unit, format!("the values, {}", shown(&values))))
+    };
+    match stated(header).filter(|unit| fits(unit.value)).or_else(by_values) {
+        Some(unit) => Ok(unit),
+        None => {
+            bail!("the densities are {}, which is usual in neither kg/m3 nor g/cm3; give --rho-units", shown(&values))
+        }
+    }
+}
