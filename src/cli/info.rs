@@ -8,10 +8,21 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use super::report;
+use crate::ingest::{self, IngestSettings};
 use crate::store::weights::WeightsFile;
 use crate::store::{self, Diagnostics, Kind, Record, Results};
 use crate::{Result, units};
 
+/// Describe a stage file, after checking it, or a model in any format that `ingest` reads
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  besselwave info salt.sgy\n  besselwave info field.h5 --json")]
+pub struct Args {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    settings: IngestSettings,
+}
 
 /// One description, for people and for programs.
 #[derive(Default)]
@@ -20,6 +31,24 @@ struct Facts {
     json: Map<String, Value>,
 }
 
+pub fn run(args: Args) -> Result<()> {
+    let path = &args.settings.file;
+    let Some((version, record)) = store::record_of(path)? else {
+        let description = ingest::describe(&args.settings)?;
+        return if args.json { report::print_json(&description) } else { report::print(description) };
+    };
+    let mut facts = Facts::default();
+    let kind = record.kind;
+    facts.add("kind", format!("{kind}, format version {version}"), json!({"kind": kind, "format_version": version}));
+    match kind {
+        Kind::Model => facts.model(path)?,
+        Kind::Nodes => facts.nodes(path)?,
+        Kind::Weights => facts.weights(path)?,
+        Kind::Field | Kind::Data => facts.results(path)?,
+    }
+    facts.provenance(&record);
+    if args.json { report::print_json(&facts.json) } else { report::print(facts.lines.join("\n")) }
+}
 
 impl Facts {
     fn line(&mut self, label: &str, text: impl Display) {

@@ -1,5 +1,7 @@
 //! The command line. Only this module prints.
 
+mod cache;
+mod dry_run;
 mod export;
 mod info;
 mod ingest;
@@ -8,6 +10,8 @@ mod manual;
 mod nodes;
 mod plot;
 mod report;
+mod run;
+mod slurm;
 mod solve;
 mod synth;
 mod verify;
@@ -17,6 +21,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::pipeline::shard;
 use crate::{Error, Result};
 
 const EXAMPLE: &str = "\
@@ -46,10 +51,14 @@ enum Command {
     Nodes(nodes::Args),
     Weights(weights::Args),
     Solve(solve::Args),
+    Run(run::Args),
+    Info(info::Args),
     Plot(plot::Args),
     Export(export::Args),
     Synth(synth::Args),
     Init(init::Args),
+    Cache(cache::Args),
+    Slurm(slurm::Args),
     Verify(verify::Args),
     Manual(manual::Args),
 }
@@ -68,10 +77,14 @@ pub fn main() -> ExitCode {
     }
 }
 
+/// Some Slurm sites grant a number of cores without confining the job to them.
+fn slurm_threads() -> Option<usize> {
+    Some(shard::variable("SLURM_CPUS_PER_TASK")?.min(std::thread::available_parallelism().ok()?.get()))
+}
 
 fn dispatch(cli: Cli) -> Result<()> {
     rayon::ThreadPoolBuilder::new()
-        .num_threads(cli.threads.map(usize::from).unwrap_or(0))
+        .num_threads(cli.threads.map(usize::from).or_else(slurm_threads).unwrap_or(0))
         .build_global()
         .map_err(|error| Error::new(format!("cannot start threads ({error}); lower --threads")))?;
     match cli.command {
@@ -79,10 +92,14 @@ fn dispatch(cli: Cli) -> Result<()> {
         Command::Nodes(args) => nodes::run(args),
         Command::Weights(args) => weights::run(args),
         Command::Solve(args) => solve::run(args),
+        Command::Run(args) => run::run(args),
+        Command::Info(args) => info::run(args),
         Command::Plot(args) => plot::run(args),
         Command::Export(args) => export::run(args),
         Command::Synth(args) => synth::run(args),
         Command::Init(args) => init::run(args),
+        Command::Cache(args) => cache::run(args),
+        Command::Slurm(args) => slurm::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Manual(args) => manual::run(args, Cli::command()),
     }

@@ -60,7 +60,7 @@ impl<'a> Size<'a> {
 
     pub fn memory(&self, solve: &SolveSettings) -> numerics::Memory {
         let mut memory = numerics::estimate_memory(self.nodes, self.node_settings, self.weight_settings, solve);
-        let table = table_bytes(self.model);
+        let table = self.model.table_bytes();
         memory.weights += table;
         memory.solve += table;
         memory
@@ -89,12 +89,6 @@ impl<'a> Size<'a> {
         let what = format!("{step} {} nodes at {} Hz", units::count(self.nodes as usize), self.frequency.hz as f32);
         limits::require_memory(bytes, &what, fix)
     }
-}
-
-/// The table from which the numerics sample the medium.
-fn table_bytes(model: &Model) -> f64 {
-    let (samples, loss) = (model.vp().len() as f64, if model.q().is_some() { 8.0 } else { 0.0 });
-    if model.rho().is_some() { (24.0 + loss) * samples.max(4e6) } else { (8.0 + loss) * samples }
 }
 
 /// What to lower when a solve does not fit in memory.

@@ -56,9 +56,9 @@ pub fn output_grid(model: &Model, step: f64) -> Result<Grid> {
     Ok(Grid { nx: nx as usize, nz: nz as usize, dx: step, dz: step, ..model })
 }
 
-/// The memory of the block being solved and the one being written.
+/// The memory of a block as it is solved, as it is transposed, and of the one being written.
 pub fn block_bytes(nodes: f64, geometry: &Geometry, keep: Keep) -> f64 {
-    2.0 * largest_block(nodes, geometry, keep) as f64 * source_bytes(nodes, geometry, keep)
+    3.0 * largest_block(nodes, geometry, keep) as f64 * source_bytes(nodes, geometry, keep)
 }
 
 fn source_bytes(nodes: f64, geometry: &Geometry, keep: Keep) -> f64 {

@@ -65,7 +65,7 @@ impl Keep {
 
     /// About the size of the field file.
     pub fn file_bytes(&self, nodes: f64, geometry: &Geometry) -> f64 {
-        16.0 * nodes + 8.0 * geometry.sources().len() as f64 * self.values(nodes) + data_bytes(1, geometry)
+        17.0 * nodes + 8.0 * geometry.sources().len() as f64 * self.values(nodes) + data_bytes(1, geometry)
     }
 }
 
@@ -82,6 +82,7 @@ impl FieldWriter {
         let receivers = write_geometry(&mut writer, geometry, &["source", "receiver"])?;
         writer.bare_axis("node", nodes.points.len())?;
         writer.points("nodes", &["node"], Storage::Checked, &nodes.points)?;
+        writer.array("nodes/role", &["node"], "", Storage::Checked, &nodes.roles)?;
         let on_nodes =
             keep.nodes.then(|| pressure::<Complex32>(&mut writer, "nodes", &["source", "node"])).transpose()?;
         let on_grid = |grid| {

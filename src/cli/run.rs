@@ -1,0 +1,153 @@
+//! The `run` command.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use serde_json::json;
+
+use super::report::{self, Bar};
+use super::{dry_run, info};
+use crate::pipeline::frequency::{Outcome, WeightsFrom};
+use crate::pipeline::shard::{self, Shard};
+use crate::pipeline::{Job, Pipeline, Plan, Run, merge};
+use crate::store::Diagnostics;
+use crate::{Result, units};
+
+/// Run a pipeline file: every stage at every frequency, and shot gathers
+///
+/// Nodes and weights are cached, and finished frequencies are kept, so the same command resumes an interrupted run.
+/// Under mpirun or srun each process takes its own share, and the last to finish merges them.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  besselwave init demo\n  besselwave run demo/pipeline.toml")]
+pub struct Args {
+    /// The pipeline, in TOML
+    pipeline: PathBuf,
+    /// Show each frequency's nodes, memory and disk, and what is cached; write nothing
+    #[arg(long, conflicts_with = "merge")]
+    dry_run: bool,
+    /// Print a summary in JSON
+    #[arg(long)]
+    json: bool,
+    /// The memory that frequencies may fill side by side, such as 8GB [default: half of what is free]
+    #[arg(long, value_name = "SIZE", value_parser = units::parse_bytes)]
+    memory: Option<f64>,
+    /// Solve only share I of N, counted from 1 and balanced by cost; `auto` reads it from a Slurm job array
+    #[arg(long, value_name = "I/N", value_parser = parse_shard, conflicts_with = "merge")]
+    shard: Option<Share>,
+    /// Solve nothing: join the shards' results, or name the frequencies that are missing
+    #[arg(long)]
+    merge: bool,
+    /// Print a line as each frequency finishes
+    #[arg(short, long)]
+    verbose: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Share {
+    Given(Shard),
+    Auto,
+}
+
+fn parse_shard(text: &str) -> std::result::Result<Share, String> {
+    if text == "auto" { Ok(Share::Auto) } else { text.parse().map(Share::Given) }
+}
+
+/// Reads and checks a pipeline, and says what was inferred.
+pub fn plan(path: &Path, quiet: bool) -> Result<Plan> {
+    let plan = Plan::new(Pipeline::read(path)?)?;
+    if !quiet {
+        plan.notes().into_iter().for_each(report::note);
+        plan.warning().into_iter().for_each(report::warn);
+    }
+    Ok(plan)
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let started = Instant::now();
+    let launcher = Shard::of_launcher(&shard::variable);
+    let shard = match args.shard {
+        Some(Share::Given(shard)) => shard,
+        Some(Share::Auto) => Shard::of_environment(&shard::variable)?,
+        None => launcher.filter(|_| !args.merge).unwrap_or(Shard::WHOLE),
+    };
+    let launched = launcher == Some(shard);
+    let plan = plan(&args.pipeline, launched && shard.index > 0)?;
+    let costs: Vec<f64> = plan.jobs.iter().map(Job::cost).collect();
+    let jobs: Vec<&Job> = shard.select(&costs).into_iter().map(|index| &plan.jobs[index]).collect();
+    let (bar, command) = (Bar::new("solving frequencies"), report::command_line());
+    let run = Run { plan: &plan, command: &command, memory: args.memory, watch: &bar };
+    if args.dry_run {
+        dry_run::print(&plan, &jobs, args.json)?;
+        run.require_room(&jobs).err().into_iter().for_each(report::warn);
+        return Ok(());
+    }
+
+    if args.merge {
+        merge::require_complete(&plan)?;
+    }
+    let jobs = if args.merge { &[] } else { &jobs[..] };
+    run.require_room(jobs)?;
+    let model = run.prepare()?;
+    let outcomes = run.solve(jobs, &model, &|outcome| {
+        if args.verbose {
+            bar.note(describe(outcome));
+        }
+    })?;
+    // The last process to finish sees every result. If none had work to do, the first merges.
+    let may_be_last = launched && (shard.index == 0 || outcomes.iter().any(|outcome| outcome.solved));
+    let merges = shard == Shard::WHOLE || (may_be_last && merge::missing(&plan).is_empty());
+    let outputs = if merges { merge::merge(&plan, &model, &command, &bar)? } else { Vec::new() };
+    drop(bar);
+    summarise(&plan, shard, &outcomes, &outputs, args.json, started)
+}
+
+fn describe(outcome: &Outcome) -> String {
+    let what = match outcome.weights {
+        _ if !outcome.solved => "already solved",
+        WeightsFrom::Computed => "weights computed",
+        _ => "weights cached",
+    };
+    let (nodes, time) = (units::counted(outcome.nodes, "node"), units::seconds(outcome.seconds));
+    format!("{} Hz: {nodes}, {what}, {time}", outcome.frequency as f32)
+}
+
+fn summarise(
+    plan: &Plan,
+    shard: Shard,
+    outcomes: &[Outcome],
+    outputs: &[PathBuf],
+    json: bool,
+    started: Instant,
+) -> Result<()> {
+    let [computed, cached] = [WeightsFrom::Computed, WeightsFrom::Cached]
+        .map(|source| outcomes.iter().filter(|outcome| outcome.weights == source).count());
+    let solved = outcomes.iter().filter(|outcome| outcome.solved).count();
+    let kept = outcomes.len() - solved;
+    let sized = |path: &PathBuf| format!("{} ({})", path.display(), report::file_size(path));
+    let subject = match outputs {
+        [] => format!("shard {shard}"),
+        _ => outputs.iter().map(sized).collect::<Vec<_>>().join(", "),
+    };
+    let sources = units::counted(plan.geometry.sources().len(), "source");
+    let frequencies = units::counted(plan.jobs.len(), "frequency");
+    let work = match (outcomes.len(), kept) {
+        (0, _) => String::new(),
+        (_, 0) => format!("; {solved} solved; weights: {computed} computed, {cached} cached"),
+        _ => format!("; {solved} solved, {kept} kept from before; weights: {computed} computed, {cached} cached"),
+    };
+    report::done(format_args!("{subject}: {sources} at {frequencies}{work}"), started);
+    if !json {
+        let worst = outcomes.iter().fold(Diagnostics::default(), |worst, outcome| worst.or_worse(outcome.diagnostics));
+        return info::describe_diagnostics(worst).iter().try_for_each(|line| report::print(format!("largest {line}")));
+    }
+    report::print_json(&json!({
+        "weights_computed": computed,
+        "weights_cached": cached,
+        "frequencies_solved": solved,
+        "frequencies_kept": kept,
+        "frequencies": outcomes,
+        "shard": shard.to_string(),
+        "outputs": outputs.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
+        "seconds": started.elapsed().as_secs_f64(),
+    }))
+}

@@ -1,0 +1,151 @@
+//! One frequency of a run: nodes and weights from the cache or afresh, then the solve.
+
+use std::time::Instant;
+
+use numerics::{Nodes, Weights};
+use serde::Serialize;
+
+use super::plan::{Job, Plan};
+use super::{Watch, solve};
+use crate::error::Result;
+use crate::store::cache::{Lookup, Recipe};
+use crate::store::field::{FieldWriter, Provenance};
+use crate::store::{self, Diagnostics, Kind, Origin, Output};
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum WeightsFrom {
+    Computed,
+    Cached,
+    /// The result was there, though its weights were not.
+    Unneeded,
+}
+
+#[derive(Serialize)]
+pub struct Outcome {
+    pub frequency: f64,
+    pub nodes: usize,
+    /// False if an earlier run's result was kept.
+    pub solved: bool,
+    pub weights: WeightsFrom,
+    /// The time to compute or to load them.
+    pub weights_seconds: f64,
+    pub seconds: f64,
+    #[serde(flatten)]
+    pub diagnostics: Diagnostics,
+}
+
+pub struct Task<'a> {
+    pub plan: &'a Plan,
+    pub job: &'a Job,
+    pub model: &'a Origin,
+    pub command: &'a str,
+    pub watch: &'a dyn Watch,
+}
+
+impl Task<'_> {
+    pub fn run(&self) -> Result<Outcome> {
+        let Self { plan, job, watch, .. } = *self;
+        let started = Instant::now();
+        let earlier = plan.sound_result(job);
+        let outcome = |nodes, weights, weights_seconds, diagnostics| Outcome {
+            frequency: job.frequency.hz,
+            solved: earlier.is_none(),
+            seconds: started.elapsed().as_secs_f64(),
+            nodes,
+            weights,
+            weights_seconds,
+            diagnostics,
+        };
+        // Cached entries are checked even behind a finished result: that is quick, and mends the cache for the next run.
+        if let Some(result) = earlier.as_ref().filter(|_| !plan.is_cached(Kind::Weights, job)) {
+            return Ok(outcome(result.node_count()?, WeightsFrom::Unneeded, 0.0, result.diagnostics()));
+        }
+        let recipe = plan.recipe(job);
+        let (nodes, nodes_origin) = self.nodes(&recipe)?;
+        let (weights, origin, source, seconds) = self.weights(&recipe, &nodes, nodes_origin.as_ref())?;
+        numerics::warnings(&plan.model, &nodes, recipe.weights).into_iter().for_each(|warning| watch.warn(warning));
+        let diagnostics = match &earlier {
+            Some(result) => result.diagnostics(),
+            None => self.solve(&nodes, &weights, origin.as_ref())?,
+        };
+        Ok(outcome(nodes.points.len(), source, seconds, diagnostics))
+    }
+
+    /// The origin is `None` when the pipeline keeps no cache.
+    fn nodes(&self, recipe: &Recipe) -> Result<(Nodes, Option<Origin>)> {
+        let (plan, caches) = (self.plan, self.plan.pipeline.caches_weights);
+        if let Some((nodes, origin)) =
+            caches.then(|| plan.cache.nodes(recipe)).and_then(|entry| found(entry, self.watch))
+        {
+            return Ok((nodes, Some(origin)));
+        }
+        let progress = |done| self.watch.progress("placing nodes", done);
+        let nodes = Nodes::place(&plan.model, recipe.frequency, recipe.nodes, &progress)?;
+        let store =
+            || store::nodes::write(plan.cache.output(Kind::Nodes, recipe, &[])?, &nodes, self.model, self.command);
+        let origin = caches.then(store).transpose()?;
+        Ok((nodes, origin))
+    }
+
+    fn weights(
+        &self,
+        recipe: &Recipe,
+        nodes: &Nodes,
+        cached_nodes: Option<&Origin>,
+    ) -> Result<(Weights, Option<Origin>, WeightsFrom, f64)> {
+        let (cache, started) = (&self.plan.cache, Instant::now());
+        if let Some((weights, origin)) = cached_nodes.and_then(|nodes| found(cache.weights(recipe, nodes), self.watch))
+        {
+            return Ok((weights, Some(origin), WeightsFrom::Cached, started.elapsed().as_secs_f64()));
+        }
+        let progress = |done| self.watch.progress("computing weights", done);
+        let weights = Weights::compute(&self.plan.model, nodes, recipe.weights, &progress)?;
+        let seconds = started.elapsed().as_secs_f64();
+        let store = |nodes| {
+            let output = cache.output(Kind::Weights, recipe, &[])?;
+            store::weights::write(output, &weights, recipe.frequency, nodes, self.command)
+        };
+        let origin = cached_nodes.map(store).transpose()?;
+        Ok((weights, origin, WeightsFrom::Computed, seconds))
+    }
+
+    fn solve(&self, nodes: &Nodes, weights: &Weights, origin: Option<&Origin>) -> Result<Diagnostics> {
+        let Self { plan, job, model, command, watch } = *self;
+        let output = Output::create(&plan.field_path(job), &plan.inputs())?;
+        let writer = FieldWriter::create(output, nodes, &plan.geometry, job.keep)?;
+        let solved = solve::solve((&plan.model, nodes, weights), &plan.geometry, &plan.request(job), &writer, watch)?;
+        let provenance = Provenance {
+            history: origin.unwrap_or(model).history_then(command),
+            model,
+            model_grid: plan.model.grid(),
+            weights: origin,
+            tables: &[],
+            key: Some(plan.result_key(job)),
+        };
+        writer.finish(provenance, solved.diagnostics)?;
+        Ok(solved.diagnostics)
+    }
+}
+
+/// The model as a stage file in the cache, to which every other file of the run leads back.
+pub fn stored_model(plan: &Plan, command: &str, watch: &dyn Watch) -> Result<Origin> {
+    let recipe = plan.recipe(&plan.jobs[0]);
+    if let Some(((), origin)) = found(plan.cache.model(&recipe), watch) {
+        return Ok(origin);
+    }
+    let output = plan.cache.output(Kind::Model, &recipe, &plan.pipeline.model.files())?;
+    let origin =
+        Origin { path: output.path().to_owned(), hash: recipe.key(Kind::Model), history: vec![command.to_owned()] };
+    store::model::write(output, &plan.model, &origin.history, &plan.model_notes)?;
+    Ok(origin)
+}
+
+fn found<T>(entry: Lookup<T>, watch: &dyn Watch) -> Option<(T, Origin)> {
+    match entry {
+        Lookup::Found(value, origin) => return Some((value, origin)),
+        Lookup::Damaged(reason) => watch.warn(reason),
+        Lookup::Missing => {}
+    }
+    None
+}

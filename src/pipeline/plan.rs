@@ -1,0 +1,205 @@
+//! A pipeline, checked and costed, before anything is solved or written.
+
+use std::path::PathBuf;
+
+use numerics::{Frequency, Model};
+use rayon::prelude::*;
+
+use super::budget::Size;
+use super::file::{Pipeline, Spectrum};
+use super::solve::{self, Request};
+use crate::error::{InFile, Result, ensure};
+use crate::store::cache::{Cache, Recipe};
+use crate::store::field::{self, Keep};
+use crate::store::{self, ContentHash, Kind, Results};
+use crate::survey::{GatherPlan, Geometry};
+
+pub struct Plan {
+    pub pipeline: Pipeline,
+    pub model: Model,
+    pub model_notes: Vec<String>,
+    pub geometry: Geometry,
+    pub gather: Option<GatherPlan>,
+    pub cache: Cache,
+    /// In the order of the data file.
+    pub jobs: Vec<Job>,
+    model_hash: String,
+    geometry_hash: String,
+}
+
+/// One frequency.
+pub struct Job {
+    pub frequency: Frequency,
+    /// An estimate.
+    pub nodes: f64,
+    pub keep: Keep,
+}
+
+impl Job {
+    /// Relative time. Weights grow as the nodes, and factors as their 1.5th power.
+    pub fn cost(&self) -> f64 {
+        self.nodes * (1.0 + (self.nodes / 5e5).sqrt())
+    }
+
+    /// "7.5 Hz".
+    pub fn name(&self) -> String {
+        format!("{} Hz", self.frequency.hz as f32)
+    }
+}
+
+impl Plan {
+    pub fn new(pipeline: Pipeline) -> Result<Self> {
+        let ingested = pipeline.model.read()?;
+        let model = ingested.model;
+        let geometry = pipeline.geometry.resolve(&pipeline.folder, &model)?;
+        let (gather, frequencies) = match &pipeline.spectrum {
+            Spectrum::Listed(frequencies) => (None, frequencies.clone()),
+            Spectrum::Gather(settings) => {
+                let gather = settings.plan(&pipeline.folder, &geometry, &model).in_file(&pipeline.path)?;
+                let frequencies = gather.frequencies().to_vec();
+                (Some(gather), frequencies)
+            }
+        };
+        Ok(Self {
+            jobs: jobs(&pipeline, &model, &geometry, &frequencies).in_file(&pipeline.path)?,
+            cache: Cache::new(&pipeline.cache),
+            model_hash: store::model::hash(&model),
+            geometry_hash: geometry_hash(&geometry),
+            model_notes: ingested.notes,
+            pipeline,
+            model,
+            geometry,
+            gather,
+        })
+    }
+
+    /// What was inferred from the inputs.
+    pub fn notes(&self) -> Vec<String> {
+        [&self.model_notes[..], self.geometry.notes(), self.gather.as_ref().map_or(&[], GatherPlan::notes)].concat()
+    }
+
+    pub fn warning(&self) -> Option<&'static str> {
+        let acausal = self.gather.is_some() && self.model.q().is_some() && self.pipeline.weights.q_frequency.is_none();
+        acausal.then_some(
+            "with Q but no dispersion the gather is not causal, and energy comes before the first arrival; set \
+             `q-frequency` under [weights] to the frequency at which the model's speeds hold",
+        )
+    }
+
+    /// Every file that the run reads, none of which it may overwrite.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        [self.pipeline.tables(), self.pipeline.model.files()].concat()
+    }
+
+    pub fn size(&self, job: &Job) -> Size<'_> {
+        let Pipeline { nodes: node_settings, weights: weight_settings, .. } = &self.pipeline;
+        Size { frequency: job.frequency, nodes: job.nodes, model: &self.model, node_settings, weight_settings }
+    }
+
+    pub fn request(&self, job: &Job) -> Request<'_> {
+        request(&self.pipeline, job.keep)
+    }
+
+    pub fn recipe(&self, job: &Job) -> Recipe<'_> {
+        let Pipeline { nodes, weights, .. } = &self.pipeline;
+        Recipe { model_hash: &self.model_hash, frequency: job.frequency, nodes, weights }
+    }
+
+    pub fn is_cached(&self, kind: Kind, job: &Job) -> bool {
+        self.pipeline.caches_weights && self.cache.path(kind, &self.recipe(job)).exists()
+    }
+
+    /// Peak bytes, beside the model.
+    pub fn memory(&self, job: &Job) -> f64 {
+        let size = self.size(job);
+        let stages = size.memory(&self.pipeline.solve);
+        size.solve_memory(&self.geometry, &self.request(job)).max(stages.nodes).max(stages.weights)
+    }
+
+    pub fn model_bytes(&self) -> f64 {
+        let model = &self.model;
+        [Some(model.vp()), model.rho(), model.q()].into_iter().flatten().map(|values| size_of_val(values) as f64).sum()
+    }
+
+    /// What the job will add to the cache.
+    pub fn cache_bytes(&self, job: &Job) -> f64 {
+        let size = self.size(job);
+        let entries = [(Kind::Nodes, size.nodes_file_bytes()), (Kind::Weights, size.weights_file_bytes())];
+        let is_new = |kind| self.pipeline.caches_weights && !self.is_cached(kind, job);
+        entries.into_iter().map(|(kind, bytes)| if is_new(kind) { bytes } else { 0.0 }).sum()
+    }
+
+    pub fn field_bytes(&self, job: &Job) -> f64 {
+        job.keep.file_bytes(job.nodes, &self.geometry)
+    }
+
+    /// The data file and the gathers.
+    pub fn merged_bytes(&self) -> f64 {
+        let gathers = self.gather.as_ref().map_or(0, |gather| gather.bytes(&self.geometry));
+        field::data_bytes(self.jobs.len(), &self.geometry) + gathers as f64
+    }
+
+    pub fn field_folder(&self) -> PathBuf {
+        self.pipeline.output.join("fields")
+    }
+
+    pub fn field_path(&self, job: &Job) -> PathBuf {
+        self.field_folder().join(format!("{}.h5", job.name().replace(' ', "")))
+    }
+
+    pub fn data_path(&self) -> PathBuf {
+        self.pipeline.output.join("data.h5")
+    }
+
+    pub fn gather_path(&self) -> Option<PathBuf> {
+        self.gather.as_ref().map(|gather| self.pipeline.output.join(gather.file_name()))
+    }
+
+    /// The hash of all that the job's field file depends on.
+    pub fn result_key(&self, job: &Job) -> String {
+        let Request { settings, keep, check, condition } = self.request(job);
+        let mut hash = ContentHash::default();
+        hash.text(env!("CARGO_PKG_VERSION")).text(&self.recipe(job).key(Kind::Weights)).text(&self.geometry_hash);
+        hash.json(&(settings, keep.nodes, keep.grid.map(|grid| grid.dx), check, condition)).hex()
+    }
+
+    /// The job's field file, if one from these very inputs is there.
+    pub fn result(&self, job: &Job) -> Option<Results> {
+        Results::open(&self.field_path(job)).ok().filter(|result| result.key() == Some(&self.result_key(job)))
+    }
+
+    /// The same, if all its checksums hold too.
+    pub fn sound_result(&self, job: &Job) -> Option<Results> {
+        self.result(job).filter(|result| result.check().is_ok())
+    }
+}
+
+fn request(pipeline: &Pipeline, keep: Keep) -> Request<'_> {
+    Request { settings: &pipeline.solve, keep, check: pipeline.wanted.check, condition: pipeline.wanted.condition }
+}
+
+fn jobs(pipeline: &Pipeline, model: &Model, geometry: &Geometry, frequencies: &[Frequency]) -> Result<Vec<Job>> {
+    let wanted = &pipeline.wanted;
+    let grid = wanted.grid.map(|step| solve::output_grid(model, step)).transpose()?;
+    let keep = Keep { nodes: wanted.on_nodes(), grid };
+    request(pipeline, keep).validate(geometry)?;
+    ensure!(
+        keep.nodes || grid.is_some() || geometry.channels() > 0,
+        "this run would keep nothing; add `receivers` under [survey], or `wavefields = true` under [solve]"
+    );
+    let nearest = |hz: &f64| frequencies.iter().min_by(|a, b| (a.hz - hz).abs().total_cmp(&(b.hz - hz).abs()));
+    let kept: Option<Vec<_>> = wanted.wavefields_at.as_ref().map(|list| list.iter().filter_map(nearest).collect());
+    let job = |frequency: &Frequency| {
+        let nodes = Size::estimate(model, *frequency, &pipeline.nodes, &pipeline.weights)?.nodes;
+        let keeps = kept.as_ref().is_none_or(|kept| kept.contains(&frequency));
+        Ok(Job { frequency: *frequency, nodes, keep: if keeps { keep } else { Keep::default() } })
+    };
+    frequencies.par_iter().map(job).collect()
+}
+
+fn geometry_hash(geometry: &Geometry) -> String {
+    let mut hash = ContentHash::default();
+    hash.array(geometry.sources());
+    let distinct = if geometry.fixed_receivers().is_some() { 1 } else { geometry.sources().len() };
+    (0..distinct).fold(&mut hash, |hash, shot| hash.array(geometry.receivers(shot))).hex()
+}
