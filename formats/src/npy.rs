@@ -103,11 +103,10 @@ impl Collection for Npz {
     }
 }
 
-/// Writes the header of an array of single-precision numbers with its last index fastest.
-/// [`write_raw`](crate::write_raw) then streams them, a real and an imaginary part each if `complex`.
-pub fn write_npy_header(out: &mut dyn Write, shape: &[usize], complex: bool) -> Result<()> {
+/// Writes the header of an array with its last index fastest, whose samples the caller then streams.
+/// `kind` is NumPy's name for their type, such as `<f4`.
+pub fn write_npy_header(out: &mut dyn Write, shape: &[usize], kind: &str) -> Result<()> {
     let lengths: String = shape.iter().map(|length| format!("{length}, ")).collect();
-    let kind = if complex { "<c8" } else { "<f4" };
     let text = format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({lengths}), }}");
     // The samples start at a multiple of 64 bytes, of which ten come before the text and one ends it.
     let width = (text.len() + 11).next_multiple_of(64) - 11;

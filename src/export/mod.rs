@@ -1,1 +1,207 @@
-//! The export module.
+//! Stage files in the formats that other programs read.
+
+mod model;
+mod results;
+
+use std::fmt;
+use std::io::Write;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use formats::{Raster, VtkWriter};
+use numerics::{Grid, Nodes};
+
+use crate::error::{Result, bail, ensure};
+use crate::store::model::ModelFile;
+use crate::store::{self, Kind, Results};
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Format {
+    #[value(alias = "sgy")]
+    Segy,
+    Su,
+    Rsf,
+    #[value(alias = "bin")]
+    Raw,
+    Npy,
+    Csv,
+    Vtp,
+}
+
+/// The part of a stage file to write.
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Part {
+    Vp,
+    Rho,
+    Q,
+    Grid,
+    Receivers,
+    Nodes,
+}
+
+impl Part {
+    fn formats(self) -> &'static [Format] {
+        use Format::*;
+        match self {
+            Self::Vp | Self::Rho | Self::Q => &[Segy, Su, Rsf, Raw, Npy],
+            Self::Grid => &[Rsf, Npy],
+            Self::Receivers => &[Csv, Npy],
+            Self::Nodes => &[Vtp],
+        }
+    }
+}
+
+fn name(value: &impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&name(self))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ExportSettings {
+    /// A model, nodes, field or data file
+    pub file: PathBuf,
+    /// The file to write, or - for standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    /// The format to write [default: by the output's suffix]
+    #[arg(long, ignore_case = true)]
+    format: Option<Format>,
+    /// The part to write [default: vp for a model, else the only part that the format can hold]
+    #[arg(long, value_name = "PART")]
+    what: Option<Part>,
+    /// Write this source alone, counted from 1 [default: all]
+    #[arg(long, value_name = "N")]
+    source: Option<usize>,
+}
+
+enum Content {
+    Model(ModelFile),
+    Nodes(Nodes),
+    Results(Box<Results>, Range<usize>),
+}
+
+/// An export that has passed every check, so that no refusal comes after output has gone into a pipe.
+pub struct Export {
+    content: Content,
+    part: Part,
+    pub format: Format,
+}
+
+impl ExportSettings {
+    pub fn prepare(&self) -> Result<Export> {
+        let (path, format) = (&self.file, self.format.map_or_else(|| format_of(&self.output), Ok)?);
+        let Some(kind) = store::kind_of(path)? else {
+            bail!("{} is not a besselwave file; to convert a model, `besselwave ingest` it first", path.display());
+        };
+        let (content, parts) = match kind {
+            Kind::Model => {
+                let file = store::model::read(path)?;
+                let (rho, q) = (file.model.rho().map(|_| Part::Rho), file.model.q().map(|_| Part::Q));
+                (Content::Model(file), [Some(Part::Vp), rho, q])
+            }
+            Kind::Nodes | Kind::Weights => {
+                (Content::Nodes(store::nodes::read(path)?.nodes), [Some(Part::Nodes), None, None])
+            }
+            Kind::Field | Kind::Data => {
+                let results = Results::open(path)?;
+                let receivers = (results.channels() > 0).then_some(Part::Receivers);
+                let parts =
+                    [results.grid().map(|_| Part::Grid), receivers, results.has_wavefields().then_some(Part::Nodes)];
+                let sources = self.sources(results.sources().len())?;
+                (Content::Results(Box::new(results), sources), parts)
+            }
+        };
+        let has_sources = matches!(content, Content::Results(..));
+        ensure!(self.source.is_none() || has_sources, "{} has no sources; leave out --source", path.display());
+        let part = self.choose(&parts.into_iter().flatten().collect::<Vec<_>>(), format, kind)?;
+        Ok(Export { content, part, format })
+    }
+
+    fn sources(&self, count: usize) -> Result<Range<usize>> {
+        let Some(source) = self.source else { return Ok(0..count) };
+        ensure!(
+            (1..=count).contains(&source),
+            "{} has no source {source}; give --source 1 to {count}",
+            self.file.display()
+        );
+        Ok(source - 1..source)
+    }
+
+    fn choose(&self, held: &[Part], format: Format, kind: Kind) -> Result<Part> {
+        let (path, wanted) = (self.file.display(), self.what.or((kind == Kind::Model).then_some(Part::Vp)));
+        let fits = |part: &&Part| part.formats().contains(&format) && wanted.is_none_or(|wanted| wanted == **part);
+        match held.iter().filter(fits).collect::<Vec<_>>()[..] {
+            [part] => return Ok(*part),
+            [first, second, ..] => bail!("{path} holds both; give --what {} or --what {}", name(first), name(second)),
+            [] => {}
+        }
+        let offer = |part: &Part| {
+            format!("{} as {}", name(part), part.formats().iter().map(name).collect::<Vec<_>>().join(", "))
+        };
+        let advice = match kind {
+            Kind::Field => {
+                "; `solve` keeps a grid with --grid, receivers with --receivers, and nodes unless --no-wavefields"
+            }
+            Kind::Data => "; a pipeline's [gather] table writes SEG-Y and SU",
+            _ => "",
+        };
+        bail!(
+            "{path} has {} to write as {format}. It can give: {}{advice}",
+            wanted.map_or("nothing".into(), |part| format!("no {}", name(&part))),
+            held.iter().map(offer).collect::<Vec<_>>().join("; ")
+        )
+    }
+}
+
+fn format_of(output: &Path) -> Result<Format> {
+    let suffix = output.extension().unwrap_or_default().to_string_lossy();
+    let Ok(format) = Format::from_str(&suffix, true) else {
+        bail!(
+            "the name {} does not show a format; give --format, or end it in .sgy, .su, .rsf, .bin, .npy, .csv or, for \
+             ParaView, .vtp",
+            output.display()
+        );
+    };
+    Ok(format)
+}
+
+impl Export {
+    /// Returns what was written, in words.
+    pub fn write(&self, out: &mut dyn Write) -> Result<String> {
+        match (&self.content, self.part) {
+            (Content::Model(file), part) => model::write(out, file, part, self.format),
+            (Content::Nodes(nodes), _) => write_nodes(out, nodes),
+            (Content::Results(file, sources), Part::Grid) => {
+                results::write_grid(out, file, sources.clone(), self.format)
+            }
+            (Content::Results(file, sources), Part::Nodes) => results::write_nodes(out, file, sources.clone()),
+            (Content::Results(file, sources), _) if self.format == Format::Csv => {
+                results::write_csv(out, file, sources.clone())
+            }
+            (Content::Results(file, sources), _) => results::write_receivers(out, file, sources.clone()),
+        }
+    }
+}
+
+fn write_nodes(out: &mut dyn Write, nodes: &Nodes) -> Result<String> {
+    let mut writer = VtkWriter::start(out, &nodes.points, &["spacing".into(), "role".into()])?;
+    writer.array(&nodes.spacing.iter().map(|&spacing| spacing as f32).collect::<Vec<_>>())?;
+    writer.array(&nodes.roles.iter().map(|&role| role.into()).collect::<Vec<_>>())?;
+    writer.finish()?;
+    Ok(crate::units::counted(nodes.points.len(), "node"))
+}
+
+fn raster<'a>(Grid { nx, nz, x0, z0, dx, dz }: Grid, name: &'a str, unit: &'a str) -> Raster<'a> {
+    Raster { nx, nz, x0, z0, dx, dz, name, unit }
+}
+
+/// The grid as `ingest`'s options, since raw and npy files do not store it.
+fn options(Grid { nx, nz, x0, z0, dx, dz }: Grid) -> String {
+    format!("--nx {nx} --nz {nz} --dx {dx} --dz {dz} --x0 {x0} --z0 {z0}")
+}

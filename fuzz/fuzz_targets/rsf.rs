@@ -1,0 +1,8 @@
+//! RSF and SEP headers with their data inside.
+#![no_main]
+
+use besselwave_fuzz::read_model;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    read_model(data, Some(formats::Format::Rsf));
+});

@@ -1,0 +1,32 @@
+//! One property of a model.
+
+use std::io::Write;
+
+use formats::segy::{self, Container};
+
+use super::{Format, Part, options, raster};
+use crate::Result;
+use crate::store::model::ModelFile;
+
+pub(super) fn write(out: &mut dyn Write, file: &ModelFile, part: Part, format: Format) -> Result<String> {
+    let ModelFile { model, history, .. } = file;
+    let (name, unit, values) = match part {
+        Part::Rho => ("density", "kg/m3", model.rho().unwrap_or_default()),
+        Part::Q => ("quality factor", "1", model.q().unwrap_or_default()),
+        _ => ("P-wave speed", "m/s", model.vp()),
+    };
+    let raster = raster(model.grid(), name, unit);
+    match format {
+        Format::Segy => segy::write_model(out, Container::Segy, &raster, values, history)?,
+        Format::Su => segy::write_model(out, Container::Su, &raster, values, history)?,
+        _ => {
+            match format {
+                Format::Rsf => formats::write_rsf_header(out, &raster, 1, false, history)?,
+                Format::Npy => formats::write_npy_header(out, &[raster.nx, raster.nz], "<f4")?,
+                _ => {}
+            }
+            formats::write_raw(out, values)?;
+        }
+    }
+    Ok(format!("{name} [x, z] ({})", options(model.grid())))
+}
