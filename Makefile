@@ -1,0 +1,41 @@
+PROGRAM := target/release/besselwave
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+ARCHIVE := besselwave-$(VERSION)-$(shell uname -m)-$(shell uname -s | tr A-Z a-z)
+# Tests that need outside data or Python are reported as ignored unless both are given.
+IGNORED := $(if $(and $(BESSELWAVE_SHARED),$(BESSELWAVE_PYTHON)),--include-ignored)
+
+.PHONY: build demo test dist setup
+
+build: setup
+	cargo build --release --locked
+
+demo: build
+	mkdir -p demo
+	$(PROGRAM) ingest sample-data/salt.sgy -o demo/model.h5
+	$(PROGRAM) nodes demo/model.h5 --freq 12 --top free -o demo/nodes.h5
+	$(PROGRAM) weights demo/nodes.h5 -o demo/weights.h5
+	$(PROGRAM) solve demo/weights.h5 --sources sample-data/sources.csv --receivers sample-data/receivers.csv \
+		--grid 10 -o demo/field.h5
+	$(PROGRAM) plot demo/field.h5 --source 2 -o demo/wavefield.png
+	$(PROGRAM) run pipelines/demo.toml
+	$(PROGRAM) plot demo/gathers.sgy --source 2 --gain 1 -o demo/gather.png
+	@echo "Open demo/wavefield.png and demo/gather.png."
+
+test: setup
+	cargo test --workspace --locked --no-fail-fast -- $(IGNORED)
+
+# HDF5's own build needs a newer cmake than many systems have; PyPI's serves.
+dist:
+	scripts/setup --static
+	scripts/python-env 'cmake>=3.26'
+	PATH="$(CURDIR)/.venv/bin:$$PATH" cargo build --release --locked --features static-hdf5
+	rm -rf dist/$(ARCHIVE)
+	mkdir -p dist/$(ARCHIVE)/bin
+	cp $(PROGRAM) dist/$(ARCHIVE)/bin/
+	$(PROGRAM) manual dist/$(ARCHIVE)/share
+	cp -R README.md LICENSE docs dist/$(ARCHIVE)/
+	tar -C dist -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
+	@echo "Wrote dist/$(ARCHIVE).tar.gz."
+
+setup:
+	@scripts/setup
