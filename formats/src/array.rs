@@ -49,12 +49,8 @@ impl Array {
         let total = self.traces.count() * self.traces.samples();
         let by_size = self.order_with(hints.nx, hints.nz).map(|order| Found::new(order, "--nx and --nz"));
         // Text may wrap one long run over any number of lines.
-        let is_wrapped = format == Format::Text
-            && by_size.is_none()
-            && hints
-                .nx
-                .zip(hints.nz)
-                .is_some_and(|(nx, nz)| nx.checked_mul(nz) == Some(total) && self.shape != [nx, nz]);
+        let has_shape = by_size.is_some() || self.shape.iter().copied().map(Some).eq([hints.nx, hints.nz]);
+        let is_wrapped = format == Format::Text && !has_shape && hints.samples() == Some(total);
         if self.shape.len() < 2 || is_wrapped {
             let usual = Found::new(Fastest::Z, "the default for one run of samples");
             return Ok(Section::bare(format, raw::fold(&self.traces, hints)?, usual, hints));

@@ -15,8 +15,7 @@ pub(crate) fn encoding(hints: &Hints) -> Encoding {
 
 /// Whether the shape that the user gives accounts for every byte.
 pub(crate) fn fits_exactly(bytes: &[u8], hints: &Hints) -> bool {
-    let samples = hints.nx.zip(hints.nz).and_then(|(nx, nz)| nx.checked_mul(nz));
-    let length = samples.and_then(|samples| samples.checked_mul(encoding(hints).kind.size()));
+    let length = hints.samples().and_then(|samples| samples.checked_mul(encoding(hints).kind.size()));
     length.is_some() && length == bytes.len().checked_sub(hints.skip_bytes.unwrap_or(0))
 }
 
@@ -97,8 +96,10 @@ pub(crate) fn shapes_that_fit(bytes: &Bytes, hints: &Hints) -> String {
 pub(crate) fn fold(traces: &Traces, hints: &Hints) -> Result<Traces> {
     let total = traces.count() * traces.samples();
     let length = if hints.fastest == Some(Fastest::X) { hints.nx } else { hints.nz };
-    let fits = hints.nx.zip(hints.nz).is_some_and(|(nx, nz)| nx.checked_mul(nz) == Some(total));
-    ensure!(fits, "the file holds one run of {total} samples; give --nx and --nz with that product");
+    ensure!(
+        hints.samples() == Some(total),
+        "the file holds one run of {total} samples; give --nx and --nz with that product"
+    );
     Ok(length.and_then(|length| traces.reshaped(length)).unwrap_or_else(|| traces.clone()))
 }
 

@@ -70,6 +70,13 @@ pub struct Hints {
     pub crossline_byte: Option<usize>,
 }
 
+impl Hints {
+    /// The number of samples in the shape, if it is given.
+    pub(crate) fn samples(&self) -> Option<usize> {
+        self.nx?.checked_mul(self.nz?)
+    }
+}
+
 /// A value, and where it came from.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Found<T> {

@@ -78,10 +78,7 @@ impl Source {
             Format::Rsf => self.rsf_header()?.traces(&self.bytes, self.path.as_deref(), hints, &mut notes)?,
             Format::Npy => npy::parse(self.bytes.clone())?.traces,
             Format::Npz => return Stored::in_collection(&Npz::parse(self.bytes.clone())?, hints),
-            Format::Text => {
-                let total = hints.nx.zip(hints.nz).and_then(|(nx, nz)| nx.checked_mul(nz));
-                table::parse_matrix(&text::decode(&self.bytes)?, total, &mut notes)?
-            }
+            Format::Text => parse_text(&self.bytes, hints, &mut notes)?,
             Format::Raw => raw::parse(&self.bytes, hints, &mut notes)?,
             Format::Hdf5 => bail!("HDF5 must be read from a plain file"),
         };
@@ -126,6 +123,10 @@ impl Stored {
     }
 }
 
+fn parse_text(bytes: &[u8], hints: &Hints, notes: &mut Vec<String>) -> Result<Traces> {
+    table::parse_matrix(&text::decode(bytes)?, hints.samples(), notes)
+}
+
 fn text_section(traces: Traces, hints: &Hints) -> Result<Section> {
     let shape = [traces.count(), traces.samples()];
     // In a list of x, z and value, one coordinate stands still while the other moves.
@@ -156,7 +157,9 @@ fn recognise(bytes: &[u8], hints: &Hints) -> Result<Format> {
         Format::Npz
     } else if rsf::Header::parse(bytes).is_some() {
         Format::Rsf
-    } else if text::is_plain(bytes) {
+    } else if text::is_plain(bytes)
+        && (!raw::fits_exactly(bytes, hints) || parse_text(bytes, hints, &mut Vec::new()).is_ok())
+    {
         Format::Text
     } else {
         match Container::of(bytes).filter(|_| !raw::fits_exactly(bytes, hints)) {

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use clap::ValueEnum;
 use formats::{Axis, Format, Found, Section};
 use numerics::Grid;
 
 use super::number;
 use super::settings::{IngestSettings, Span};
-use super::units::{FOOT, SpeedUnit};
-use crate::error::{Result, bail, ensure};
+use super::units::{FOOT, LengthUnit, SpeedUnit};
+use crate::error::{Error, Result, bail, ensure};
 
 /// The whole file's grid, with a note on where each value came from.
 pub(super) fn resolve(
@@ -31,52 +32,59 @@ pub(super) fn resolve(
             bail!("dx and dz are unknown, because {why}; give --dx and --dz in metres");
         }
     }
-    let mut placed = Vec::new();
-    for (name, axis, step, origin) in axes {
-        let unit = length_unit(section, axis, settings, speed);
-        let in_metres = |found: &Found<f64>, unit: &Found<f64>| {
-            let remark = if unit.from.is_empty() { String::new() } else { format!(" ({})", unit.from) };
-            // Twelve digits, so that 80 feet are 24.384 metres and no more.
-            let metres = format!("{:.11e}", found.value * unit.value).parse().unwrap_or(f64::NAN);
-            Found::new(if unit.value == 1.0 { found.value } else { metres }, format!("{}{remark}", found.from))
-        };
-        let stated_origin = axis.origin.as_ref().filter(|_| axis.step.is_ok() || name == "z");
-        let (step, stated_origin) = match (step, &axis.step, unit) {
-            (Some(step), _, unit) => {
-                ensure!(step.is_normal() && step > 0.0, "--d{name} is {step}; give a spacing above 0, in metres");
-                if let (Err(why), Some(stated), None) = (&unit, stated_origin, origin) {
-                    ensure!(stated.value == 0.0, "{why}; give --length-units or --{name}0");
-                }
-                let origin = stated_origin.zip(unit.ok()).map(|(origin, unit)| in_metres(origin, &unit));
-                (Found::new(step, format!("--d{name}")), origin)
-            }
-            (None, Ok(step), Ok(unit)) => {
-                (in_metres(step, &unit), stated_origin.map(|origin| in_metres(origin, &unit)))
-            }
-            (None, Err(why), _) => bail!("{why}"),
-            (None, _, Err(why)) => bail!("{why}; give --length-units, or --dx and --dz in metres"),
-        };
-        let given = origin.map(|origin| Found::new(origin, format!("--{name}0")));
-        let origin = given.or(stated_origin).unwrap_or_else(|| Found::new(0.0, "the default"));
-        ensure!(origin.value.is_finite(), "{name}0 is {}; give --{name}0 in metres", origin.value);
-        notes.push(format!("d{name} = {} m, from {}", number(step.value), step.from));
-        notes.push(format!("{name}0 = {} m, from {}", number(origin.value), origin.from));
-        if axis.reversed {
-            notes.push(format!("{name} decreases through the file, so the model was turned round"));
-        }
-        placed.push((origin.value, step.value));
-    }
-    let ([nx, nz], (x0, dx), (z0, dz)) = (section.shape(), placed[0], placed[1]);
+    let [x, z] = axes.map(|(name, axis, step, origin)| {
+        place(name, axis, length_unit(section, axis, settings, speed), [step, origin], notes)
+    });
+    let ([nx, nz], [dx, x0], [dz, z0]) = (section.shape(), x?, z?);
     Ok(Grid { nx, nz, x0, z0, dx, dz })
 }
 
 /// Metres per unit of an axis's lengths, with a remark if there is anything to say, or why that is in doubt.
-fn length_unit(
-    section: &Section,
-    axis: &Axis,
-    settings: &IngestSettings,
-    speed: SpeedUnit,
-) -> std::result::Result<Found<f64>, String> {
+type Unit = std::result::Result<Found<f64>, String>;
+
+/// One axis's spacing and origin in metres. `given` holds the user's.
+fn place(name: &str, axis: &Axis, unit: Unit, given: [Option<f64>; 2], notes: &mut Vec<String>) -> Result<[f64; 2]> {
+    // A spacing that the user gives shows which unit the header's is in.
+    let shown = given[0].zip(axis.step.as_ref().ok()).and_then(|(given, stated)| {
+        let fits = |unit: &LengthUnit| (unit.in_metres() * stated.value / given - 1.0).abs() < 1e-3;
+        let unit = LengthUnit::value_variants().iter().copied().find(fits)?;
+        Some(Found::new(unit.in_metres(), format!("in {unit}, as --d{name} shows")))
+    });
+    let unit = shown.map_or(unit, Ok);
+    let in_metres = |found: &Found<f64>| {
+        let unit = unit.as_ref().map_err(Clone::clone)?;
+        let remark = if unit.from.is_empty() { String::new() } else { format!(" ({})", unit.from) };
+        // Twelve digits, so that 80 feet are 24.384 metres and no more.
+        let metres = format!("{:.11e}", found.value * unit.value).parse().unwrap_or(f64::NAN);
+        Ok::<_, String>(Found::new(
+            if unit.value == 1.0 { found.value } else { metres },
+            format!("{}{remark}", found.from),
+        ))
+    };
+    let step = match given[0] {
+        Some(step) => Found::new(step, format!("--d{name}")),
+        None => (axis.step.clone().and_then(|step| in_metres(&step)))
+            .map_err(|why| Error::new(format!("{why}; give --length-units, or --dx and --dz in metres")))?,
+    };
+    let origin = match (given[1], &axis.origin) {
+        (Some(origin), _) => Found::new(origin, format!("--{name}0")),
+        (None, Some(stated)) if stated.value != 0.0 => in_metres(stated).unwrap_or_else(|why| {
+            notes.push(format!("warning: the file's {name}0 of {} was not used: {why}; give --{name}0", stated.value));
+            Found::new(0.0, "the default")
+        }),
+        (None, stated) => stated.clone().unwrap_or_else(|| Found::new(0.0, "the default")),
+    };
+    ensure!(step.value.is_normal() && step.value > 0.0, "d{name} is {}; give --d{name} in metres, above 0", step.value);
+    ensure!(origin.value.is_finite(), "{name}0 is {}; give --{name}0 in metres", origin.value);
+    notes.push(format!("d{name} = {} m, from {}", number(step.value), step.from));
+    notes.push(format!("{name}0 = {} m, from {}", number(origin.value), origin.from));
+    if axis.reversed {
+        notes.push(format!("{name} decreases through the file, so the model was turned round"));
+    }
+    Ok([step.value, origin.value])
+}
+
+fn length_unit(section: &Section, axis: &Axis, settings: &IngestSettings, speed: SpeedUnit) -> Unit {
     if let Some(unit) = settings.length_units {
         return Ok(Found::new(unit.in_metres(), format!("in {unit}, by --length-units")));
     }

@@ -14,16 +14,18 @@ mod units;
 use std::path::Path;
 
 pub use describe::describe;
-use formats::{Fastest, Format, Found, Hints, Section, Source};
+use formats::{Collection, Fastest, Format, Found, Hints, Section, Source};
 use geometry::Window;
 use numerics::Model;
 use property::Companion;
 use rayon::prelude::*;
 pub use settings::IngestSettings;
+use settings::Property;
 use units::{EARTHLY_SPEEDS, SpeedUnit};
 
 use crate::error::{Error, InFile, Result, ensure};
 use crate::limits;
+use crate::store::{self, Kind};
 
 /// The most samples in a model, after cropping: 28 times Marmousi2 at 1.25 m.
 const MAX_SAMPLES: usize = 1 << 30;
@@ -59,17 +61,27 @@ impl IngestSettings {
     pub fn read(&self) -> Result<Ingested> {
         let (path, hints) = (&self.file, self.hints());
         ensure!(path != "", "the model has no file; give `file`");
+        let [stored_rho, stored_q] = self.stored_properties()?;
         let open = || section_of(&Source::open(path, &hints)?, path, &hints);
         let mut plan = open().and_then(|section| self.plan(section)).in_file(path)?;
         let vp = self.speeds(&mut plan).in_file(path)?;
         let Plan { section, is_mislabelled, window, mut notes, .. } = plan;
         let companion = Companion { settings: self, speed: &section, is_mislabelled, window: &window };
-        let rho = self.rho.as_ref().map(|rho| companion.density(rho, &mut notes)).transpose()?;
-        let q = self.q.as_ref().map(|q| companion.quality(q, &mut notes)).transpose()?;
+        let rho = self.rho.clone().or(stored_rho).map(|rho| companion.density(&rho, &mut notes)).transpose()?;
+        let q = self.q.clone().or(stored_q).map(|q| companion.quality(&q, &mut notes)).transpose()?;
         let model =
             Model::new(window.grid, vp, rho, q).map_err(|error| with_warnings(error, &section)).in_file(path)?;
         notes.sort_by_key(|note| note.starts_with("warning"));
         Ok(Ingested { model, notes })
+    }
+
+    /// A model file of our own keeps its density and Q when it is ingested again, to be cropped.
+    fn stored_properties(&self) -> Result<[Option<Property>; 2]> {
+        let Some(kind) = store::kind_of(&self.file)? else { return Ok([None, None]) };
+        ensure!(kind == Kind::Model, "{} is a besselwave {kind} file; give a velocity model", self.file.display());
+        let file = hdf5::Hdf5::open(&self.file).in_file(&self.file)?;
+        let holds = |name| file.shapes().iter().any(|array| array.0 == name);
+        Ok(["rho", "q"].map(|name| holds(name).then(|| Property::File(self.file.clone()))))
     }
 
     fn plan(&self, mut section: Section) -> Result<Plan> {

@@ -127,9 +127,15 @@ pub(super) fn segy(bytes: &[u8], label: usize, hints: &Hints, notes: &mut Vec<St
     let endian = hints.endian.or(stated.map(|stated| stated.endian)).unwrap_or(Endian::Big);
     let header = Header { bytes, endian };
     let candidates = candidates(header, Encoding { kind, endian }, label, hints);
-    let declared = candidates.iter().find(|layout| layout.samples > 0).unwrap_or(&candidates[0]);
-    let layout = match candidates.iter().find(|layout| layout.fills() && layout.headers_agree(bytes)) {
-        Some(layout) => layout,
+    let merit = |layout: &&Layout| (layout.samples > 0, layout.count() > 0);
+    let declared = candidates.iter().rev().max_by_key(merit).unwrap_or(&candidates[0]);
+    let mut fitting = candidates.iter().filter(|layout| layout.fills() && layout.headers_agree(bytes));
+    let layout = match fitting.next() {
+        // A wrong count may span several whole traces, and then real headers stand inside each.
+        Some(first) if first.header(bytes, first.first).u16(trace::NS) > 0 => {
+            fitting.find(|other| other.first == first.first && other.count() > first.count()).unwrap_or(first)
+        }
+        Some(first) => first,
         None => {
             declared.refuse_uneven_traces(bytes)?;
             Some(declared).filter(|layout| layout.fills()).ok_or_else(|| declared.misfit())?

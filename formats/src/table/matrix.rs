@@ -10,17 +10,20 @@ use crate::traces::Traces;
 pub(crate) fn parse_matrix(text: &str, total: Option<usize>, notes: &mut Vec<String>) -> Result<Traces> {
     let sheet = Sheet::new(text);
     let mut rows = sheet.rows().peekable();
-    // A row that is mostly numbers is data, and a slip in it must be reported.
+    let mut last_title = None;
     while let Some(title) = rows.next_if(|row| is_title(row)) {
         if notes.len() < 5 {
             notes.push(format!("line {}: passed over {} as a title", title.line, title.text()));
         }
+        last_title = Some(title);
     }
     let Some((first_line, width)) = rows.peek().map(|row| (row.line, row.filled().len())) else {
         bail!("this is text, but neither a matrix of numbers nor an RSF or SEP header; check the file's name");
     };
     let (mut numbers, mut count, mut ragged) = (Numbers::default(), 0, None);
-    for row in rows {
+    // A line that is as wide as the matrix and holds a number is a row with a slip in it.
+    let slip = last_title.filter(|row| row.numbers() > 0 && row.filled().len() == width && row.line + 1 == first_line);
+    for row in slip.into_iter().chain(rows) {
         let length = row.filled().len();
         if length != width {
             ragged.get_or_insert((row.line, length));

@@ -70,8 +70,11 @@ const TIME: Wanted = Wanted {
     units: &[("s", 1.0), ("sec", 1.0), ("seconds", 1.0), ("ms", 1e-3), ("us", 1e-6), ("µs", 1e-6)],
     required: false,
 };
-const AMPLITUDE: Wanted =
-    Wanted { names: &["amplitude", "amp", "wavelet", "value", "signal", "pressure", "w"], units: &[], required: true };
+const AMPLITUDE: Wanted = Wanted {
+    names: &["amplitude", "amp", "wavelet", "value", "signal", "pressure", "source", "ricker", "w", "y"],
+    units: &[],
+    required: true,
+};
 
 /// Reads the columns `x` and `z`.
 pub fn read_points(path: &Path) -> Result<Points> {
@@ -117,7 +120,7 @@ pub fn parse_series(text: &str) -> Result<Series> {
     let mut sheet = Sheet::new(text);
     // One column with decimal commas splits into two of whole numbers, the first of which does not count upward.
     if sheet.separator == b',' {
-        let rows: Vec<_> = sheet.rows().filter(|row| row.numbers() > 0).collect();
+        let rows: Vec<_> = sheet.rows().filter(|row| row.numbers() > 0 || row.cells.len() == 2).collect();
         let is_plain = |row: &sheet::Row| row.cells.len() <= 2 && !row.cells.iter().any(|cell| cell.contains('.'));
         let firsts: Vec<Option<i64>> = rows.iter().map(|row| row.cells[0].parse().ok()).collect();
         if rows.iter().all(is_plain) && firsts.iter().all(Option::is_some) && !firsts.is_sorted_by(|a, b| a < b) {

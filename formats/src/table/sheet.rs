@@ -170,7 +170,9 @@ fn score(body: &str, separator: u8) -> (bool, bool, usize, bool) {
     let rows: Vec<Row> = split(body, separator).take(300).take_while(within_budget).collect();
     let numbers: Vec<usize> = rows.iter().map(Row::numbers).collect();
     // The table is the last run of rows with numbers: a title may hold some too.
-    let Some(last) = numbers.iter().rposition(|&count| count >= 2) else { return Default::default() };
+    let Some(last) = numbers.iter().rposition(|&count| count >= 2) else {
+        return (false, false, 0, rows.iter().all(|row| row.cells.len() == rows[0].cells.len().max(2)));
+    };
     let first = numbers[..last].iter().rposition(|&count| count == 0).map_or(0, |header| header + 1);
     let width = rows[last].cells.len();
     let header_fits = first > 0 && rows[first - 1].cells.len() == width;
