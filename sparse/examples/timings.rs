@@ -20,6 +20,10 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// Sources solved at one time.
 const BLOCK: usize = 128;
+/// The same where every row is wanted, which takes far more memory.
+const FULL_BLOCK: usize = 32;
+/// Sources whose solution at the wanted rows is left in the folder.
+const KEPT: usize = 8;
 
 fn read<T: Pod>(folder: &Path, name: &str) -> Result<Vec<T>> {
     let mut file = std::fs::File::open(folder.join(name))?;
@@ -53,13 +57,16 @@ fn ours(folder: &Path, matrix: &Matrix, precision: Precision) -> Result<()> {
     let (factors, factor) = timed(|| Factors::new(matrix, analysis, precision, &|_| ()));
     let (factors, peak) = (factors?, memory("VmHWM:") - before);
     let solve_all =
-        |wanted| timed(|| sources.chunks(BLOCK).try_for_each(|block| factors.solve(block, wanted).map(drop)));
-    let (solved, solve) = solve_all(Some(&wanted));
-    let (solved_everywhere, solve_everywhere) = solve_all(None);
+        |wanted, size| timed(|| sources.chunks(size).try_for_each(|block| factors.solve(block, wanted).map(drop)));
+    let (solved, solve) = solve_all(Some(&wanted), BLOCK);
+    let (solved_everywhere, solve_everywhere) = solve_all(None, FULL_BLOCK);
     solved.and(solved_everywhere)?;
-    // The driver compares this with the peers' solutions.
+
     if !sources.is_empty() {
-        std::fs::write(folder.join("solution"), bytemuck::cast_slice(&factors.solve(&sources[..1], Some(&wanted))?))?;
+        std::fs::write(
+            folder.join("solution"),
+            bytemuck::cast_slice(&factors.solve(&sources[..sources.len().min(KEPT)], Some(&wanted))?),
+        )?;
     }
     let (bytes, single) = (factors.bytes(), factors.is_single());
     print!(r#"{{"analyse": {analyse}, "factor": {factor}, "solve": {solve}, "solve_everywhere": {solve_everywhere}, "#);

@@ -1,6 +1,7 @@
 //! The factors, and solves whose accuracy is checked.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -11,7 +12,9 @@ use crate::system::{System, magnitude};
 use crate::{Analysis, Error, Matrix, Result};
 
 /// The relative error, in the 2-norm, above which a solution is never returned.
-const ACCEPTABLE: f64 = 1e-4;
+const ACCEPTABLE: f64 = 2e-4;
+/// The trial solve's relative error up to which `Auto` keeps single precision. The margin spares later solves refinement.
+const SINGLE_IS_ENOUGH: f64 = 1e-4;
 /// The relative error above which a double-precision solution is refined.
 const FULL_ACCURACY: f64 = 1e-10;
 /// Sides that are held dense at one time.
@@ -23,7 +26,7 @@ pub enum Precision {
     /// Single, unless a trial solve shows that solves would need refinement.
     #[default]
     Auto,
-    /// Half the time and memory. Solutions have a relative error under about 1e-4.
+    /// Half the time and memory. Solutions have a relative error under about 2e-4.
     Single,
     /// Solutions have a relative error under about 1e-10, or as small as the matrix's condition allows.
     Double,
@@ -42,7 +45,7 @@ enum Stored {
 pub struct Factors<'a> {
     pub(crate) system: System<'a>,
     stored: Stored,
-    pub trial: f64,
+    refined_blocks: AtomicUsize,
 }
 
 impl<'a> Factors<'a> {
@@ -54,19 +57,13 @@ impl<'a> Factors<'a> {
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self> {
         rayon::scope(|_| {
-            let t = std::time::Instant::now();
             let mut system = System::new(matrix, analysis)?;
             if precision != Precision::Double {
-                let t0 = t.elapsed();
                 let lu = Lu::new(&system, progress)?;
-                let t1 = t.elapsed();
-                let mut factors = Self { trial: 0.0, system, stored: Stored::Single { lu, gain: f64::INFINITY } };
+                let mut factors = Self::holding(system, Stored::Single { lu, gain: f64::INFINITY });
                 let error = factors.calibrate()?;
-                factors.trial = error;
-                if knob!("TRACE", 0.0) > 0.0 {
-                    eprintln!("system {t0:?} lu {t1:?} all {:?} error {error:.2e}", t.elapsed());
-                }
-                if error <= ACCEPTABLE || precision == Precision::Single {
+
+                if error <= SINGLE_IS_ENOUGH || precision == Precision::Single {
                     progress(1.0);
                     return Ok(factors);
                 }
@@ -75,8 +72,12 @@ impl<'a> Factors<'a> {
             }
             let stored = Stored::Double(Lu::new(&system, progress)?);
             progress(1.0);
-            Ok(Self { trial: 0.0, system, stored })
+            Ok(Self::holding(system, stored))
         })
+    }
+
+    fn holding(system: System<'a>, stored: Stored) -> Self {
+        Self { system, stored, refined_blocks: AtomicUsize::new(0) }
     }
 
     /// The memory that the factors' values take.
@@ -89,6 +90,11 @@ impl<'a> Factors<'a> {
 
     pub fn is_single(&self) -> bool {
         matches!(self.stored, Stored::Single { .. })
+    }
+
+    /// How many blocks of right-hand sides have failed their check and been refined, which is several times slower.
+    pub fn refined_blocks(&self) -> usize {
+        self.refined_blocks.load(Relaxed)
     }
 
     /// Solves for right-hand sides given as (row, value) pairs, which add up where rows repeat.
@@ -142,6 +148,7 @@ impl<'a> Factors<'a> {
         if result.is_empty() || self.is_accurate(sides, wanted, &result)? {
             return Ok(result);
         }
+        self.refined_blocks.fetch_add(1, Relaxed);
         for group in groups(sides.count()) {
             let solution = self.solve_refined(sides, group.clone())?;
             for (index, row) in result.chunks_exact_mut(sides.count()).enumerate() {
@@ -152,23 +159,24 @@ impl<'a> Factors<'a> {
         Ok(result)
     }
 
-    /// Checks a block for the price of one side: a mixture of the sides is solved at every row, its residual must be
-    /// small, and it must agree with the same mixture of the block's `result`.
+    /// Checks a block for the price of one side: the solution for a mixture of the sides must have a small residual.
+    /// If `result` lacks some rows, the mixture is solved at every row, and must agree with it at the others.
     fn is_accurate(&self, sides: &Sides, wanted: Option<&[u32]>, result: &[Complex64]) -> Result<bool> {
         let weights = sides.mixing_weights();
         let mixture = sides.mix(&weights);
-        let solution = self.solve_unchecked(&mixture, None)?;
+        let rows = result.par_chunks_exact(weights.len()).with_min_len(512);
+        let mixed: Vec<_> = rows.map(|row| weighted_sum(row, &weights)).collect();
+        let (solution, mismatch) = match wanted {
+            None => (mixed, 0.0),
+            Some(wanted) => {
+                let solution = self.solve_unchecked(&mixture, None)?;
+                let mismatch = norm(wanted.iter().zip(&mixed).map(|(&row, mixed)| mixed - solution[row as usize]));
+                (solution, mismatch)
+            }
+        };
         let size = norm(solution.iter().copied());
         let allowed = self.tolerance() * size;
-
-        let mismatch = |(index, row): (usize, &[Complex64])| {
-            let mixed: Complex64 = row.iter().zip(&weights).map(|(value, weight)| value * weight).sum();
-            mixed - solution[wanted.map_or(index, |wanted| wanted[index] as usize)]
-        };
-        let mismatches: Vec<_> =
-            result.par_chunks_exact(weights.len()).enumerate().with_min_len(512).map(mismatch).collect();
-        let agrees = allowed.is_finite() && norm(mismatches.into_iter()) <= allowed;
-        if !agrees {
+        if !size.is_finite() || !mismatch.is_finite() || mismatch > allowed {
             return Ok(false);
         }
         let residual = self.residual(&mixture, 0..1, &solution)?;
@@ -241,6 +249,14 @@ fn groups(count: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).step_by(DENSE_SIDES).map(move |first| first..count.min(first + DENSE_SIDES))
 }
 
+fn weighted_sum(values: &[Complex64], weights: &[Complex64]) -> Complex64 {
+    let terms = values.iter().zip(weights);
+    let add =
+        |[re, im]: [Complex64; 2], (value, weight): (_, &Complex64)| [re + value * weight.re, im + value * weight.im];
+    let [re, im] = terms.fold([Complex64::ZERO; 2], add);
+    re + Complex64::I * im
+}
+
 /// The 2-norm, safe from overflow and underflow.
 fn norm(values: impl Iterator<Item = Complex64> + Clone) -> f64 {
     let plain = values.clone().map(|value| value.norm_sqr()).sum::<f64>();
@@ -255,6 +271,6 @@ fn norm(values: impl Iterator<Item = Complex64> + Clone) -> f64 {
 /// `Auto` is counted as single precision, which is what it nearly always keeps.
 pub fn estimate_bytes(size: f64, stencil: usize, precision: Precision) -> f64 {
     // Nested dissection of a square fills in proportion to N log N, and to the square of the separators' thickness.
-    let entries = size * stencil as f64 * (1.9 * size.max(1.0).log2() - 10.0).max(4.0);
+    let entries = size * stencil as f64 * (1.6 * size.max(1.0).log2() - 9.0).max(4.0);
     entries * if precision == Precision::Double { 16.0 } else { 8.0 } + 200.0 * size
 }

@@ -3,16 +3,6 @@
 //! [`Analysis`] orders the unknowns by nested dissection, [`Factors`] eliminates them front by front, and every solve
 //! is checked against the matrix. Work is divided by the matrix alone, so any number of threads gives the same bits.
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(format!("TUNE_{name}")).map_or(default, |text| text.parse().unwrap())
-}
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| $crate::knob($name, $default));
-        *V
-    }};
-}
-
 mod analysis;
 mod condition;
 mod dense;

@@ -12,6 +12,8 @@ pub enum Part {
 
 /// The predecessor of a path's first node.
 const OUTSIDE: u32 = u32::MAX;
+/// Above every node's number. It is added to rank the nodes that are on no path first.
+const FREE: u32 = 1 << 31;
 
 /// A graph whose paths start at `entries` and end at `exits`. Its buffers are reused from one cut to the next.
 #[derive(Default)]
@@ -25,8 +27,8 @@ pub struct Band {
     previous: Vec<u32>,
     /// The last phase that arrived at each node.
     seen: Vec<u32>,
-    /// The search's trail: a node arrived at, and the next edge of its predecessor to try.
-    trail: Vec<(u32, u32)>,
+    /// The nodes that the search has arrived at and not yet given up.
+    trail: Vec<u32>,
     parts: Vec<Part>,
 }
 
@@ -80,9 +82,9 @@ impl Band {
             return false;
         }
         self.trail.clear();
-        self.trail.push((entry, 0));
-        while let Some((node, tried)) = self.trail.last_mut() {
-            let from = self.previous[*node as usize];
+        self.trail.push(entry);
+        while let Some(&node) = self.trail.last() {
+            let from = self.previous[node as usize];
             if from == OUTSIDE {
                 self.trail.pop();
                 continue;
@@ -90,24 +92,24 @@ impl Band {
             if self.exits[from as usize] {
                 self.trail
                     .iter()
-                    .fold(OUTSIDE, |from, &(node, _)| std::mem::replace(&mut self.previous[node as usize], from));
+                    .fold(OUTSIDE, |from, &node| std::mem::replace(&mut self.previous[node as usize], from));
                 return true;
             }
             let edges = &self.edges[self.ends[from as usize] as usize..self.ends[from as usize + 1] as usize];
-            // Nodes are numbered towards the exits, so the highest one is the most promising.
+            // Nodes are numbered towards the exits, so the most promising is the highest of those on no path.
             let unseen = |&to: &u32| {
                 if self.seen[to as usize] == phase {
                     0
                 } else {
-                    to + 1 + (u32::from(self.previous[to as usize] == to) << 30)
+                    to + 1 + FREE * u32::from(self.previous[to as usize] == to)
                 }
             };
-            *tried += 1;
+
             match edges.iter().map(unseen).max() {
                 Some(best @ 1..) => {
-                    let to = (best & ((1 << 30) - 1)) - 1;
+                    let to = best % FREE - 1;
                     self.seen[to as usize] = phase;
-                    self.trail.push((to, 0));
+                    self.trail.push(to);
                 }
                 _ => drop(self.trail.pop()),
             }

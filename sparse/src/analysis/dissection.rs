@@ -7,6 +7,8 @@ use super::graph::Graph;
 use super::line::{Line, Site, sites};
 use super::{Front, PARALLEL_NODES};
 
+/// Regions up to this size are eliminated whole. Smaller fronts save arithmetic, but lose as much time in overhead.
+const LEAF_SITES: usize = 32;
 /// Marks a node that is in a separator already.
 const TAKEN: u32 = u32::MAX;
 /// Marks a node that is not in the band being cut.
@@ -41,7 +43,7 @@ impl<'a> Cutter<'a> {
     /// Orders a region whose first site is eliminated at position `first`.
     fn dissect(&mut self, sites: &mut [Site], first: usize) -> Front {
         let end = first + sites.len();
-        if sites.len() <= knob!("LEAF", 24.0) as usize {
+        if sites.len() <= LEAF_SITES {
             return Front::new(first..end, Vec::new());
         }
         let line = Line::choose(sites);

@@ -54,9 +54,15 @@ impl<'a> Graph<'a> {
 /// `contains` in overlapping vectors, with no early exit to mispredict.
 #[inline]
 fn holds(columns: &[u32], wanted: u32) -> bool {
-    let any = |eight: &[u32; 8]| eight.iter().fold(false, |found, &column| found | (column == wanted));
+    let count = |eight: &[u32; 8]| eight.map(|column| u32::from(column == wanted));
     match columns.last_chunk() {
-        Some(last) => columns.as_chunks().0.iter().fold(any(last), |found, eight| found | any(eight)),
+        Some(last) => {
+            let add = |found: [u32; 8], eight| {
+                let more = count(eight);
+                std::array::from_fn(|lane| found[lane] | more[lane])
+            };
+            columns.as_chunks().0.iter().fold(count(last), add) != [0; 8]
+        }
         None => columns.contains(&wanted),
     }
 }

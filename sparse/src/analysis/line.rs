@@ -8,6 +8,16 @@ use super::graph::Graph;
 const DIRECTIONS: usize = 4;
 /// Coordinates are whole numbers up to this, so that the test for an edge crossing a line is exact.
 const RESOLUTION: f64 = (1 << 28) as f64;
+/// In a smaller region, a search for the best line costs more than it saves.
+const SCANNED_SITES: usize = 1000;
+const SAMPLED_SITES: usize = 2048;
+const BINS: usize = 64;
+/// The least 4 f (1 - f), for a share f of the sites on one side: a quarter against three.
+const LEAST_BALANCE: f32 = 0.75;
+/// The band in which a separator is sought holds at most this share of the sites, and extends at most this many
+/// reaches from the line. Wider bands save less work than searching them takes.
+const BAND_SHARE: f32 = 0.1;
+const BAND_REACHES: f32 = 3.0;
 
 /// An unknown and its place.
 #[derive(Clone, Copy)]
@@ -63,76 +73,80 @@ pub struct Line {
 
 impl Line {
     pub fn choose(sites: &[Site]) -> Self {
-        if sites.len() < knob!("SCAN", 500.0) as usize { Self::through_centre(sites) } else { Self::scan(sites) }
+        if sites.len() < SCANNED_SITES { Self::through_centre(sites) } else { Self::scan(sites) }
     }
 
-    /// The line through the centroid that fewest sites reach.
+    /// The line through the centroid, across the direction in which the region is the most stencils long.
     fn through_centre(sites: &[Site]) -> Self {
         let sum = |axis: usize| sites.iter().map(|site| i64::from(site.at[axis])).sum::<i64>();
         let centre = project([0, 1].map(|axis| (sum(axis) / sites.len() as i64) as i32));
-        let (mut reaching, mut spread, mut reach) = ([0; DIRECTIONS], [0.0; DIRECTIONS], [0.0; DIRECTIONS]);
+        let (mut spread, mut reach) = ([0.0_f32; DIRECTIONS], [0.0_f32; DIRECTIONS]);
         for site in sites {
             for (direction, at) in project(site.at).into_iter().enumerate() {
-                reaching[direction] += u32::from((at - centre[direction]).abs() < site.reach[direction]);
                 spread[direction] += (at - centre[direction]).abs() as f32;
                 reach[direction] += site.reach[direction] as f32;
             }
         }
-        let cost = |&direction: &usize| match knob!("SPREAD", 1.0) > 0.0 {
-            true => ((reach[direction] + 1.0) / spread[direction] * 1e4) as u32,
-            false => reaching[direction],
-        };
-        let direction = (0..DIRECTIONS).min_by_key(cost).unwrap_or(0);
-        let shift = (knob!("SHIFT", 0.3) as f32 * reach[direction] / sites.len() as f32) as i32;
+        let length = |direction: usize| spread[direction] / (reach[direction] + 1.0);
+        let direction = (0..DIRECTIONS).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap_or(0);
+        // The separator comes mostly out of the low side, which is given that much more.
+        let shift = (0.3 * reach[direction] / sites.len() as f32) as i32;
         Self { direction, level: centre[direction] + shift, slack: 0 }
     }
 
-    /// The best trade of length against balance, from histograms. On graded nodes it passes through coarse zones.
+    /// The best trade of length against balance. On graded nodes it passes through the coarse zones.
     fn scan(sites: &[Site]) -> Self {
-        const BINS: usize = 64;
-        // An odd stride does not fall into step with a lattice's rows as readily.
-        let sample = sites.iter().step_by((sites.len() / knob!("SAMPLE", 2048.0) as usize) | 1);
-        let (mut low, mut high) = ([i32::MAX; DIRECTIONS], [i32::MIN; DIRECTIONS]);
-        for at in sample.clone().map(|site| project(site.at)) {
-            low = std::array::from_fn(|direction| low[direction].min(at[direction]));
-            high = std::array::from_fn(|direction| high[direction].max(at[direction]));
-        }
-        let width: [f32; DIRECTIONS] = std::array::from_fn(|d| (high[d] - low[d] + 1) as f32 / BINS as f32);
-        let per_width = width.map(f32::recip);
-        // A line through a bin is reached by about (the sum of its sites' reaches) / (its width) sites.
-        let (mut counts, mut reaches) = ([[0.0_f32; BINS]; DIRECTIONS], [[0.0_f32; BINS]; DIRECTIONS]);
-        for site in sample {
-            for (direction, at) in project(site.at).into_iter().enumerate() {
-                let bin = (((at - low[direction]) as f32 * per_width[direction]) as i32 as usize).min(BINS - 1);
-                counts[direction][bin] += 1.0;
-                reaches[direction][bin] += site.reach[direction] as f32;
-            }
-        }
-
+        // Bins on either side of a line from which its length is judged.
         const WINDOW: usize = 4;
-        let total: f32 = counts[0].iter().sum();
-        let mut best = (f32::INFINITY, Self { direction: 0, level: low[0], slack: 0 });
-        for direction in 0..DIRECTIONS {
-            let mut below: f32 = counts[direction][..WINDOW - 1].iter().sum();
+        let mut best = (f32::INFINITY, Self { direction: 0, level: 0, slack: 0 });
+        for (direction, Histogram { low, width, counts, reaches }) in histograms(sites).into_iter().enumerate() {
+            let total: f32 = counts.iter().sum();
+            let mut below: f32 = counts[..WINDOW - 1].iter().sum();
             for edge in WINDOW..=BINS - WINDOW {
-                below += counts[direction][edge - 1];
+                below += counts[edge - 1];
                 let balance = 4.0 * below * (total - below) / (total * total);
-                if balance < knob!("FLOOR", 0.6) as f32 {
-                    continue;
-                }
-                let reach: f32 = reaches[direction][edge - WINDOW..edge + WINDOW].iter().sum();
-                let cost = (reach + 1.0) * per_width[direction] / balance.powf(knob!("BAL", 1.0) as f32);
-                if cost < best.0 {
-                    let count: f32 = counts[direction][edge - WINDOW..edge + WINDOW].iter().sum();
-                    let share =
-                        if sites.len() < knob!("WIDE", 1000.0) as usize { 0.0 } else { knob!("SLACK", 0.05) as f32 };
-                    let slack = share * total / count.max(1.0) * WINDOW as f32 * width[direction];
-                    let slack = slack.min(knob!("MAXSLACK", 4.0) as f32 * reach / count.max(1.0)) as i32;
-                    let level = low[direction] + (edge as f32 * width[direction]) as i32;
-                    best = (cost, Self { direction, level, slack });
+                let [count, reach] =
+                    [&counts, &reaches].map(|bins| bins[edge - WINDOW..edge + WINDOW].iter().sum::<f32>());
+                // The sites that reach a line number about the sum of the reaches in a bin, over its width.
+                let cost = (reach + 1.0) / width / balance;
+                if balance >= LEAST_BALANCE && cost < best.0 {
+                    let slack = (BAND_SHARE * total * WINDOW as f32 * width).min(BAND_REACHES * reach) / count.max(1.0);
+                    best = (cost, Self { direction, level: low + (edge as f32 * width) as i32, slack: slack as i32 });
                 }
             }
         }
         best.1
     }
+}
+
+/// How a sample of the sites is spread along one direction.
+struct Histogram {
+    low: i32,
+    /// Of a bin.
+    width: f32,
+    counts: [f32; BINS],
+    /// The sum of each bin's sites' reaches.
+    reaches: [f32; BINS],
+}
+
+fn histograms(sites: &[Site]) -> [Histogram; DIRECTIONS] {
+    // An odd stride does not fall into step with a lattice's rows as readily.
+    let sample = sites.iter().step_by((sites.len() / SAMPLED_SITES) | 1);
+    let (mut low, mut high) = ([i32::MAX; DIRECTIONS], [i32::MIN; DIRECTIONS]);
+    for at in sample.clone().map(|site| project(site.at)) {
+        low = std::array::from_fn(|direction| low[direction].min(at[direction]));
+        high = std::array::from_fn(|direction| high[direction].max(at[direction]));
+    }
+    let mut histograms = std::array::from_fn(|direction| {
+        let width = (high[direction] - low[direction] + 1) as f32 / BINS as f32;
+        Histogram { low: low[direction], width, counts: [0.0; BINS], reaches: [0.0; BINS] }
+    });
+    for site in sample {
+        for ((histogram, at), reach) in histograms.iter_mut().zip(project(site.at)).zip(site.reach) {
+            let bin = (((at - histogram.low) as f32 / histogram.width) as u32 as usize).min(BINS - 1);
+            histogram.counts[bin] += 1.0;
+            histogram.reaches[bin] += reach as f32;
+        }
+    }
+    histograms
 }

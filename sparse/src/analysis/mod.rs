@@ -30,17 +30,11 @@ impl Analysis {
     /// `points` holds each unknown's place. Places only guide the ordering: poor ones cost time, never accuracy.
     pub fn new(matrix: &Matrix, points: &[[f64; 2]]) -> Self {
         rayon::scope(|_| {
-            let t = std::time::Instant::now();
             let graph = Graph::new(matrix);
-            let t1 = t.elapsed();
             let (order, mut root) = dissection::dissect(&graph, points);
-            let t2 = t.elapsed();
             let mut positions = vec![0; order.len()];
             order.iter().zip(0..).for_each(|(&node, position)| positions[node as usize] = position);
             root.find_boundaries(&graph, &order, &positions);
-            if knob!("TRACE", 0.0) > 0.0 {
-                eprintln!("graph {t1:?} dissect {t2:?} all {:?} GF {:.3}", t.elapsed(), root.work * 8e-9);
-            }
             Self { order, positions, root, pattern: matrix.pattern_hash() }
         })
     }

@@ -9,7 +9,7 @@ use faer::traits::RealField;
 use faer::{MatMut, MatRef};
 use num_complex::{Complex, Complex64};
 use num_traits::{Float, NumAssign};
-use pulp::Simd;
+use pulp::{Arch, Scalar128b, Simd, WithSimd};
 
 pub use product::subtract_product;
 pub use small_lu::factor;
@@ -24,6 +24,8 @@ pub trait Real: Float + NumAssign + RealField + Pod + Default + Send + Sync {
     fn narrow(value: f64) -> Self;
     fn widen(self) -> f64;
     fn splat<S: Simd>(simd: S, value: Self) -> Self::Vector<S>;
+    /// Exchanges real and imaginary parts.
+    fn swap_pairs<S: Simd>(simd: S, values: Self::Vector<S>) -> Self::Vector<S>;
     /// a b + c
     fn fused<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>, c: Self::Vector<S>) -> Self::Vector<S>;
     /// c - a b
@@ -31,7 +33,7 @@ pub trait Real: Float + NumAssign + RealField + Pod + Default + Send + Sync {
 }
 
 macro_rules! real {
-    ($real:ty, $limit:expr, $vector:ident, $splat:ident, $fused:ident, $fused_negative:ident) => {
+    ($real:ty, $limit:expr, $vector:ident, $splat:ident, $swap:ident, $fused:ident, $fused_negative:ident) => {
         impl Real for $real {
             const GROWTH_LIMIT: f64 = $limit;
             type Vector<S: Simd> = S::$vector;
@@ -52,6 +54,11 @@ macro_rules! real {
             }
 
             #[inline(always)]
+            fn swap_pairs<S: Simd>(simd: S, values: S::$vector) -> S::$vector {
+                bytemuck::cast(simd.$swap(bytemuck::cast(values)))
+            }
+
+            #[inline(always)]
             fn fused<S: Simd>(simd: S, a: S::$vector, b: S::$vector, c: S::$vector) -> S::$vector {
                 simd.$fused(a, b, c)
             }
@@ -64,8 +71,16 @@ macro_rules! real {
     };
 }
 
-real!(f32, 4.0, f32s, splat_f32s, mul_add_e_f32s, negate_mul_add_e_f32s);
-real!(f64, 100.0, f64s, splat_f64s, mul_add_e_f64s, negate_mul_add_e_f64s);
+real!(f32, 4.0, f32s, splat_f32s, swap_re_im_c32s, mul_add_e_f32s, negate_mul_add_e_f32s);
+real!(f64, 100.0, f64s, splat_f64s, swap_re_im_c64s, mul_add_e_f64s, negate_mul_add_e_f64s);
+
+/// Runs a kernel with the widest vectors that this processor has. They always hold a whole complex number.
+pub fn vectorised<Kernel: WithSimd>(kernel: Kernel) -> Kernel::Output {
+    match Arch::new() {
+        Arch::Scalar => Scalar128b.vectorize(kernel),
+        vectors => vectors.dispatch(kernel),
+    }
+}
 
 #[inline(always)]
 pub fn narrow<R: Real>(value: Complex64) -> Complex<R> {

@@ -4,9 +4,9 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use faer::MatRef;
 use num_complex::Complex;
 use num_traits::Float;
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
-use super::{Real, row_of};
+use super::{Real, row_of, vectorised};
 use crate::Result;
 use crate::memory::Pool;
 
@@ -14,7 +14,7 @@ use crate::memory::Pool;
 ///
 /// The block's rows should be of order one: a pivot below the rounding error of such rows is raised to it.
 pub fn factor<R: Real>(block: MatRef<Complex<R>>, factors: &mut [Complex<R>], pool: &Pool) -> Result<Vec<u32>> {
-    Arch::new().dispatch(Elimination { block, factors, pool })
+    vectorised(Elimination { block, factors, pool })
 }
 
 struct Elimination<'a, R> {

@@ -1,13 +1,13 @@
-//! Solves with a small LU for many right-hand sides, a strip of two vectors' width at a time.
+//! Solves with a small LU for many right-hand sides, a strip of four vectors' width at a time.
 //!
 //! Multiplying by an inverse would be simpler, but makes single-precision solutions ten times less accurate.
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use faer::{MatMut, MatRef};
 use num_complex::Complex;
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
-use super::{Real, row_of, row_of_mut};
+use super::{Real, row_of, row_of_mut, vectorised};
 use crate::Result;
 use crate::memory::Pool;
 
@@ -30,7 +30,7 @@ impl<R: Real> Triangles<'_, R> {
             return Ok(());
         }
         if self.factors.len() * given.ncols() < PARALLEL_WORK || given.ncols() < 64 {
-            return Arch::new().dispatch(Substitution { triangles: self, solution, given, pool });
+            return vectorised(Substitution { triangles: self, solution, given, pool });
         }
         let half = (given.ncols() / 2).next_multiple_of(32);
         let (solutions, givens) = (solution.split_at_col_mut(half), given.split_at_col(half));
@@ -47,7 +47,7 @@ struct Substitution<'a, R> {
     pool: &'a Pool,
 }
 
-/// A strip's row: two vectors of real parts, then two of imaginary parts.
+/// A strip's row. Real and imaginary parts alternate.
 type Row<R, S> = [<R as Real>::Vector<S>; 4];
 
 impl<R: Real> WithSimd for Substitution<'_, R> {
@@ -67,10 +67,13 @@ impl<R: Real> WithSimd for Substitution<'_, R> {
             let first = first.min(given.ncols().saturating_sub(width));
             for (index, row) in strip.iter_mut().enumerate() {
                 let values = &row_of(given, if transposed { index } else { origins[index] as usize })[first..];
-                *row = match values.get(..width) {
-                    Some(whole) => separate::<R, S>(whole),
-                    None => separate::<R, S>(values),
-                };
+                match values.get(..width) {
+                    Some(whole) => cast_slice_mut(row).copy_from_slice(whole),
+                    None => {
+                        *row = Zeroable::zeroed();
+                        cast_slice_mut(row)[..values.len()].copy_from_slice(values);
+                    }
+                }
             }
             for (index, factors) in factors.chunks_exact(size).enumerate() {
                 let row = eliminate::<R, S>(simd, strip[index], factors[..index].iter().zip(&strip[..index]));
@@ -86,28 +89,13 @@ impl<R: Real> WithSimd for Substitution<'_, R> {
                     &mut row_of_mut(solution.as_mut(), if transposed { origins[index] as usize } else { index })
                         [first..];
                 match values.get_mut(..width) {
-                    Some(whole) => combine::<R, S>(row, whole),
-                    None => combine::<R, S>(row, values),
+                    Some(whole) => whole.copy_from_slice(cast_slice(row)),
+                    None => values.copy_from_slice(&cast_slice(row)[..values.len()]),
                 }
             }
         }
         Ok(())
     }
-}
-
-#[inline(always)]
-fn separate<R: Real, S: Simd>(values: &[Complex<R>]) -> Row<R, S> {
-    let mut row = Row::<R, S>::zeroed();
-    let (re, im) = row.split_at_mut(2);
-    let parts = cast_slice_mut(re).iter_mut().zip(cast_slice_mut(im));
-    parts.zip(values).for_each(|((re, im), value)| (*re, *im) = (value.re, value.im));
-    row
-}
-
-#[inline(always)]
-fn combine<R: Real, S: Simd>(row: &Row<R, S>, values: &mut [Complex<R>]) {
-    let parts = cast_slice(&row[..2]).iter().zip(cast_slice(&row[2..]));
-    parts.zip(values).for_each(|((&re, &im), value)| *value = Complex::new(re, im));
 }
 
 /// `row` less the sum of factor * solved row. Eight separate sums hide the latency of a multiply-add.
@@ -140,10 +128,47 @@ fn scale<R: Real, S: Simd>(simd: S, row: Row<R, S>, factor: Complex<R>) -> Row<R
 /// row + i * factor * other
 #[inline(always)]
 fn add_turned<R: Real, S: Simd>(simd: S, mut row: Row<R, S>, other: Row<R, S>, factor: R) -> Row<R, S> {
-    let factor = R::splat(simd, factor);
-    for part in 0..2 {
-        row[part] = R::fused_negative(simd, factor, other[part + 2], row[part]);
-        row[part + 2] = R::fused(simd, factor, other[part], row[part + 2]);
+    let mut signed = R::Vector::<S>::zeroed();
+    cast_slice_mut(std::slice::from_mut(&mut signed)).fill(Complex::new(-factor, factor));
+    for part in 0..4 {
+        row[part] = R::fused(simd, signed, R::swap_pairs(simd, other[part]), row[part]);
     }
     row
+}
+
+#[cfg(test)]
+mod tests {
+    use faer::Mat;
+    use num_complex::Complex64;
+    use pulp::Scalar128b;
+
+    use super::*;
+    use crate::dense::factor;
+
+    #[test]
+    fn this_processor_and_the_portable_kernel_both_undo_a_plain_product() {
+        let pool = Pool::new();
+        let value = |seed: usize| Complex64::cis((seed * seed) as f64) * (1 + seed % 3) as f64;
+        for (size, count, transposed) in [(1, 1, false), (7, 3, true), (13, 21, false), (30, 50, true)] {
+            let block: Vec<_> = (0..size * size).map(value).collect();
+            let block = MatRef::from_row_major_slice(&block, size, size);
+            let mut factors = vec![Complex64::ZERO; size * size];
+            let origins = factor(block, &mut factors, &pool).unwrap();
+            let triangles = Triangles { factors: &factors, origins: &origins, transposed };
+
+            let expected = Mat::from_fn(size, count, |row, side| value(row + 31 * side));
+            let matrix = if transposed { block.transpose() } else { block };
+            let entry = |at: usize| (0..size).map(|k| matrix[(at / count, k)] * expected[(k, at % count)]).sum();
+            let given: Vec<Complex64> = (0..size * count).map(entry).collect();
+            let given = MatRef::from_row_major_slice(&given, size, count);
+            for portable in [false, true] {
+                let mut found = Mat::zeros(count, size);
+                let kernel = Substitution { triangles, solution: found.as_mut().transpose_mut(), given, pool: &pool };
+                if portable { Scalar128b.vectorize(kernel) } else { vectorised(kernel) }.unwrap();
+                let close =
+                    |at: usize| (found[(at % count, at / count)] - expected[(at / count, at % count)]).norm() < 1e-10;
+                assert!((0..size * count).all(close), "size {size}, portable {portable}");
+            }
+        }
+    }
 }

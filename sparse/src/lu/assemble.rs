@@ -2,13 +2,13 @@
 
 use num_complex::Complex;
 use num_traits::Zero;
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::{Factored, Frontal};
 use crate::Result;
 use crate::analysis::Front;
-use crate::dense::{Real, narrow};
+use crate::dense::{Real, narrow, vectorised};
 use crate::memory::Pool;
 use crate::system::System;
 
@@ -30,7 +30,7 @@ pub(super) fn assemble<'a, R: Real>(
     let mut values = pool.scratch(size * stride)?;
     let spread = |(child, remainder)| Spread::new(remainder, factored.rows_of_child(front, child).collect());
     let children: Vec<_> = remainders.iter().enumerate().map(spread).collect();
-    let fill = |first: usize, values: &mut _| Arch::new().dispatch(Rows { values, first, stride, children: &children });
+    let fill = |first: usize, values: &mut _| vectorised(Rows { values, first, stride, children: &children });
     if size < PARALLEL_ROWS {
         fill(0, &mut values);
     } else {

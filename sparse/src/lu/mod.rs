@@ -51,14 +51,8 @@ impl<R: Real> Lu<R> {
     /// The solutions at the `wanted` rows, or at all, as `[row][side]`. Unchecked.
     pub fn solve(&self, system: &System, sides: &Sides, wanted: Option<&[u32]>) -> Result<Vec<Complex64>> {
         let (root, pool) = (&system.analysis.root, &self.pool);
-        let t = std::time::Instant::now();
         let reduced = forward::sweep(root, &self.root, sides, pool)?;
-        let t1 = t.elapsed();
-        let r = backward::sweep(system, &self.root, reduced.as_ref(), sides, wanted, pool);
-        if knob!("TRACE", 0.0) > 0.0 {
-            eprintln!("  {} sides forward {t1:?} both {:?}", sides.count(), t.elapsed());
-        }
-        r
+        backward::sweep(system, &self.root, reduced.as_ref(), sides, wanted, pool)
     }
 }
 

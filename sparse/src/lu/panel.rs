@@ -12,6 +12,8 @@ use crate::Result;
 use crate::dense::{Real, Triangles, factor, subtract_product};
 use crate::memory::{Buffer, Pool};
 
+/// Pivots in a panel: deep enough for products at full speed, and few enough for its factors to stay in the cache.
+const WIDTH: usize = 96;
 /// After this many delays in a row, a panel is not merely resonant, and the whole of it is delayed.
 const MOST_DELAYS: usize = 12;
 /// A panel that has grown to this width is taken as it is, which bounds the time spent on a singular matrix.
@@ -55,7 +57,7 @@ impl<R: Real> Panel<R> {
 
 /// Eliminates as many of the first `candidates` rows as is stable. Those delayed end up just after the last panel.
 pub(super) fn eliminate<R: Real>(front: &mut Frontal<R>, candidates: usize, pool: &Pool) -> Result<Vec<Panel<R>>> {
-    let count = candidates.div_ceil(knob!("PANEL", 64.0) as usize);
+    let count = candidates.div_ceil(WIDTH);
     let mut panels: Vec<Panel<R>> = Vec::with_capacity(count);
     for number in 1..=count {
         let start = panels.last().map_or(0, |panel| panel.pivots.end);
@@ -73,7 +75,7 @@ fn choose_pivots<R: Real>(front: &mut Frontal<R>, mut pivots: Range<usize>, pool
     let (start, size, stride) = (pivots.start, front.size, front.stride);
     let mut values = pool.lasting(pivots.len() * (2 * (size - start) - pivots.len()))?;
     let (mut swaps, mut origins) = (Vec::new(), Vec::new());
-    let mut limit = R::GROWTH_LIMIT * knob!("GROW", 1.0);
+    let mut limit = R::GROWTH_LIMIT;
     while !pivots.is_empty() {
         let (width, rest) = (pivots.len(), size - pivots.end);
         let (factors, others) = values.split_at_mut(width * width);
@@ -96,7 +98,7 @@ fn choose_pivots<R: Real>(front: &mut Frontal<R>, mut pivots: Range<usize>, pool
         front.swap(start, start + worst, pivots.end);
         swaps.push((start + worst, pivots.end));
         // Some matrices have large multipliers whatever is delayed.
-        limit *= knob!("RELAX", 1.5);
+        limit *= 1.5;
         if swaps.len() == MOST_DELAYS {
             pivots.end = start;
         }

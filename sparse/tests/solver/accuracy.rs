@@ -113,3 +113,15 @@ fn condition_number_is_close_below_the_true_one() {
     let ratio = problem.factor(Precision::Double).condition_number().unwrap() / exact;
     assert!((0.33..1.000_001).contains(&ratio), "{ratio}");
 }
+
+#[test]
+fn only_inaccurate_solves_are_refined() {
+    let cases = [(Problem::graded(36, 13), 0), (open_lattice(60, 50, 2.0), 0), (near_resonance(3e-6), 2)];
+    for (problem, expected) in cases {
+        let factors = problem.factor(Precision::Single);
+        for transpose in [false, true] {
+            factors.solve_dense(&mut Random(4).block(2 * problem.matrix.size()), 2, transpose).unwrap();
+        }
+        assert_eq!(factors.refined_blocks(), expected, "{} rows", problem.matrix.size());
+    }
+}

@@ -32,6 +32,8 @@ fn pruned_sweeps_match_a_full_solve() {
             let factors = problem.factor(precision);
             assert!(relative_error(&factors.solve(&sources, None).unwrap(), &all) < limit);
             assert!(relative_error(&factors.solve(&sources, Some(&wanted)).unwrap(), &some) < limit);
+            // Refinement would mend a wrong sweep and hide it.
+            assert_eq!(factors.refined_blocks(), 0);
         }
     }
 }
