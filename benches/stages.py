@@ -1,0 +1,79 @@
+"""The stages against each other: the cost of weights, the gain from threads, and growth with size."""
+
+from pathlib import Path
+
+import numpy as np
+from product import Product, line, peak_bytes
+from report import Report
+from solvers import setup_seconds, survey_system
+
+# Marmousi2 is 17 km wide.
+RECEIVERS = line(100, 16_900, 1000, 35)
+
+
+def sources(count: int) -> np.ndarray:
+    return line(200, 16_800, count, 25)
+
+
+def weights(product: Product, shared: Path, quick: bool, report: Report) -> None:
+    """The `weights` command, with its files, against the double-precision factorisation at 500,000 nodes."""
+    model = product.fine_marmousi(shared)
+    hz = product.frequency_for(model, 25_000 if quick else 500_000)
+    nodes = min(product.nodes(model, hz).seconds for _ in range(2))
+    paper, medium = (min(product.weights("--scheme", name).seconds for _ in range(2)) for name in ["paper", "medium"])
+    folder = survey_system(product, model, 0).save(product.work / "system")
+    factor = min(setup_seconds(product.time_solver("double", folder)) for _ in range(2))
+    count, rate = len(product.points()), product.time_solver("dense")["single"]
+    report.note(f"{count:,} nodes at {hz} Hz: analysis and double-precision factors {factor:.2f} s")
+    for name, seconds in [("nodes", nodes), ("medium-aware weights", medium), ("the paper's weights", paper)]:
+        worth = seconds * rate / count / 1e3
+        report.note(
+            f"{name}: {seconds:.2f} s, in which the dense product does {worth:.0f} single-precision kFLOP a node"
+        )
+    report.at_most("medium-aware weights over the factorisation", medium / factor, 2)
+    report.at_most("the paper's weights over the factorisation", paper / factor, 0.5)
+
+
+def threads(product: Product, shared: Path, quick: bool, report: Report) -> None:
+    """Two threads against one, from the model file to 256 sources' receivers at 500,000 nodes."""
+    model = product.fine_marmousi(shared)
+    hz = product.frequency_for(model, 25_000 if quick else 500_000)
+    best: dict[int, np.ndarray] = {}
+    for count in [1, 2, 1, 2]:
+        seconds = np.array(
+            [stage.seconds for stage in product.survey(model, hz, sources(256), RECEIVERS, threads=count)]
+        )
+        best[count] = min(best.get(count, seconds), seconds, key=np.sum)
+    for count, seconds in best.items():
+        report.note(
+            "on {}: nodes {:.2f} + weights {:.2f} + solve {:.2f} = {:.2f} s".format(count, *seconds, seconds.sum())
+        )
+    report.at_least("two threads, times as fast as one", best[1].sum() / best[2].sum(), 1.7)
+
+
+def scaling(product: Product, shared: Path, quick: bool, report: Report) -> None:
+    """Growth from 200,000 to 2,000,000 nodes, and memory against the number of sources."""
+    model = product.fine_marmousi(shared)
+    measured = []
+    for count in [10_000, 100_000] if quick else [200_000, 2_000_000]:
+        hz = product.frequency_for(model, count)
+        placing, weighting = product.nodes(model, hz), product.weights()
+        factor = setup_seconds(
+            product.time_solver("auto", survey_system(product, model, 0).save(product.work / "system"))
+        )
+        measured.append([len(product.points()), placing.seconds, weighting.seconds, factor])
+        report.note("{:,} nodes: nodes {:.2f} s, weights {:.2f} s, analysis and factors {:.2f} s".format(*measured[-1]))
+    growth = np.log(np.divide(measured[1], measured[0]))
+    for name, power, limit in zip(
+        ["nodes", "weights", "factorisation"], growth[1:] / growth[0], [1, 1, 1.5], strict=True
+    ):
+        report.at_most(f"power of N by which the time of the {name} grows", power, limit)
+
+    peaks = {}
+    for count in [10, 1000]:
+        solving = product.solve(sources(count), RECEIVERS, "--no-wavefields")
+        peaks[count] = peak_bytes(*solving.command)
+        report.note(f"solve with {count} sources: {solving.seconds:.1f} s, {peaks[count] / 1e6:.0f} MB")
+    largest = max(peak_bytes(*placing.command), peak_bytes(*weighting.command), *peaks.values())
+    report.at_most("GB that the larger run needs", largest / 1e9, 12)
+    report.at_most("peak memory for 1,000 sources over that for 10", peaks[1000] / peaks[10], 1.05)
