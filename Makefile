@@ -12,10 +12,10 @@ build: setup
 demo: build
 	mkdir -p demo
 	$(PROGRAM) ingest sample-data/salt.sgy -o demo/model.h5
-	$(PROGRAM) nodes demo/model.h5 --freq 12 --top free -o demo/nodes.h5
+	$(PROGRAM) nodes demo/model.h5 --freq 20 -o demo/nodes.h5
 	$(PROGRAM) weights demo/nodes.h5 -o demo/weights.h5
 	$(PROGRAM) solve demo/weights.h5 --sources sample-data/sources.csv --receivers sample-data/receivers.csv \
-		--grid 10 -o demo/field.h5
+		-o demo/field.h5
 	$(PROGRAM) plot demo/field.h5 --source 2 -o demo/wavefield.png
 	$(PROGRAM) run pipelines/demo.toml
 	$(PROGRAM) plot demo/gathers.sgy --source 2 --gain 1 -o demo/gather.png
