@@ -3,7 +3,10 @@
 use std::f64::consts::TAU;
 
 use crate::nodes::{Boundary, Layout};
-use crate::{Model, NodeSettings, Nodes, Scheme, SolveSettings, WeightSettings};
+use crate::{Model, NodeSettings, Nodes, Point, Scheme, SolveSettings, WeightSettings};
+
+/// Water against air is 800; rock against water is under 3.
+const STRONGEST_DENSITY_STEP: f32 = 3.0;
 
 /// Peak bytes of each stage, beside the model, its tables and any wavefields.
 #[derive(Clone, Copy, Debug)]
@@ -61,8 +64,25 @@ pub fn warnings(model: &Model, nodes: &Nodes, settings: &WeightSettings) -> Vec<
                 .into(),
         );
     }
+    if let Some((ratio, [x, z])) = strongest_density_step(model).filter(|step| step.0 > STRONGEST_DENSITY_STEP) {
+        found.push(format!(
+            "the density changes {ratio:.0}-fold between neighbouring samples at x = {x} m, z = {z} m; past \
+             {STRONGEST_DENSITY_STEP}-fold the error can pass 1%. For air above a flat surface, crop it off and use --top \
+             free; otherwise raise --ppw until solve --check agrees"
+        ));
+    }
     if settings.q_frequency.is_some() && model.q().is_none() {
         found.push("--q-frequency has no effect, because the model has no Q; give --q to ingest".into());
     }
     found
+}
+
+/// The largest ratio of densities between neighbouring samples, and where it is.
+fn strongest_density_step(model: &Model) -> Option<(f32, Point)> {
+    let (rho, grid) = (model.rho()?, model.grid());
+    let above = (1..rho.len()).filter(|n| n % grid.nz > 0).map(|n| (n, n - 1));
+    let pairs = above.chain((grid.nz..rho.len()).map(|n| (n, n - grid.nz)));
+    let ratios = pairs.map(|(n, other)| (rho[n].max(rho[other]) / rho[n].min(rho[other]), n));
+    let (ratio, n) = ratios.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some((ratio, [grid.x(n / grid.nz), grid.z(n % grid.nz)]))
 }

@@ -13,7 +13,7 @@ use crate::model::Medium;
 
 const MOST_ELEMENTS: usize = 40;
 /// The real gap between the frame and the first ring, in the side's smallest spacing.
-const RIM_GAP: f64 = 0.5;
+const RIM_GAP: f64 = 0.35;
 
 /// The complex element lengths of each absorbing layer, in metres.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -8,6 +8,8 @@ mod neighbours;
 mod settings;
 mod spacing;
 
+use std::f64::consts::TAU;
+
 use rayon::prelude::*;
 
 pub(crate) use frame::{Frame, Side};
@@ -23,6 +25,8 @@ use crate::{Frequency, Model, Point, Progress};
 
 /// Far more than one machine can factor, and well within the 32 bits of a node's index.
 const MAX_NODES: f64 = 2e8;
+/// The least size of a model, in wavelengths, that the layers are built for.
+const FEWEST_WAVELENGTHS: f64 = 1e-6;
 /// The distance from the model to a layer, in spacings. It keeps the near field of every source off the layer.
 const MARGIN: f64 = 1.5;
 /// The echo that a layer may return at the default nodes per wavelength.
@@ -144,8 +148,15 @@ impl Nodes {
 pub fn estimate_nodes(model: &Model, frequency: Frequency, settings: &NodeSettings) -> Result<f64> {
     Frequency::new(frequency.hz, frequency.damping)?;
     settings.validate()?;
-    let (graded, smallest) = Resolution::new(model.grid(), frequency, settings.ppw_for(model, frequency)).survey(model);
     let [width, depth] = model.grid().size();
+    let wavelengths = frequency.omega().norm() * width.max(depth) / (TAU * model.some_speeds().fold(0.0, f64::max));
+    ensure!(
+        wavelengths >= FEWEST_WAVELENGTHS,
+        "at {:e} Hz the model is {wavelengths:.1e} wavelengths across, and the limit is {FEWEST_WAVELENGTHS:e}; check that \
+         the frequency is in hertz and the model in metres and m/s",
+        frequency.hz
+    );
+    let (graded, smallest) = Resolution::new(model.grid(), frequency, settings.ppw_for(model, frequency)).survey(model);
     // Limiting the slope adds about a tenth on real models.
     let inside = match settings.layout {
         Layout::Adaptive => 1.1 * graded,

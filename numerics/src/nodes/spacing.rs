@@ -10,7 +10,7 @@ use crate::{Frequency, Grid, Model, Point};
 /// The steepest change of spacing with distance. Steeper grading makes lopsided stencils.
 const MAX_SLOPE: f64 = 0.1;
 /// However long the waves, the model is meshed as if its area held this many wavelengths squared.
-const FEWEST_WAVELENGTHS: f64 = 6.0;
+const MESHED_WAVELENGTHS: f64 = 6.0;
 
 /// Turns speed into spacing at one frequency.
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ pub(super) struct Resolution {
 impl Resolution {
     pub fn new(grid: Grid, frequency: Frequency, ppw: f64) -> Self {
         let [width, depth] = grid.size();
-        let widest = (width * depth).sqrt() / (FEWEST_WAVELENGTHS * ppw);
+        let widest = (width * depth).sqrt() / (MESHED_WAVELENGTHS * ppw);
         Self { per_speed: TAU / (frequency.omega().norm() * ppw), widest }
     }
 

@@ -69,7 +69,7 @@ impl Local {
     pub fn around_node(&mut self, problem: &Discretisation, node: usize) {
         let (centre, spacing) = (problem.nodes.points[node], problem.nodes.spacing[node]);
         problem.neighbours.stencil_near(centre, spacing, problem.stencil, &mut self.members);
-        self.sample(problem, centre, spacing);
+        self.sample(problem, centre, spacing, false);
     }
 
     /// The same for any point. The first member stands for the point itself, and its node means nothing.
@@ -84,19 +84,21 @@ impl Local {
             problem.neighbours.symmetrise(centre, &mut self.members);
         }
         self.members.insert(0, Member { node: NO_NODE, offset: [0.0; 2], mirrored: false });
-        self.sample(problem, centre, spacing);
+        self.sample(problem, centre, spacing, true);
     }
 
-    fn sample(&mut self, problem: &Discretisation, centre: Point, spacing: f64) {
+    fn sample(&mut self, problem: &Discretisation, centre: Point, spacing: f64, for_points: bool) {
         (self.centre, self.spacing) = (centre, spacing);
         let reach = self.members.iter().map(Member::distance2).fold(0.0, f64::max).sqrt();
         match problem.settings.scheme {
-            Scheme::Medium => self.patch.sample(&problem.medium, centre, reach, spacing, problem.nodes.ppw()),
+            Scheme::Medium => {
+                self.patch.sample(&problem.medium, centre, reach, spacing, problem.nodes.ppw(), for_points)
+            }
             Scheme::Paper => self.patch.freeze(&problem.medium, centre, reach),
         }
         self.positions.clear();
         self.positions.extend(self.members.iter().map(|member| member.offset.map(|c| c / self.patch.radius)));
-        self.patch.observe(&self.positions);
+        self.patch.observe(&problem.medium, &self.positions, self.members[0].node == NO_NODE);
     }
 
     /// Fills [`Self::row`], with 1 for the centre.
@@ -151,6 +153,9 @@ impl Local {
 
     /// Adds to each of `terms` the row applied to the local field of one source: that row's right-hand side.
     pub fn add_source_terms(&mut self, problem: &Discretisation, sources: &[Source], terms: &mut [Complex64]) {
+        if !self.patch.suits_points() {
+            self.sample(problem, self.centre, self.spacing, true);
+        }
         // Above a free surface each source has an image of the opposite sign.
         let images = if problem.surface.is_some() { 2 } else { 1 };
         let radius = self.patch.radius;
@@ -173,14 +178,12 @@ impl Local {
                     }
                 }
             }
-            self.patch.scatter_sources(&places[..lanes]);
+            self.patch.scatter_sources(&problem.medium, &places[..lanes]);
             for (lane, (&place, &(owner, sign))) in places[..lanes].iter().zip(&owners).enumerate() {
-                let Source { position, spacing } = sources[owner];
-                let strength = self.patch.source_strength(place, problem.medium.buoyancy(position));
-                let nearest2 = (NEAREST_SOURCE * spacing / radius).powi(2);
+                let nearest2 = (NEAREST_SOURCE * sources[owner].spacing / radius).powi(2);
                 for (member, (weight, [x, z])) in self.row.iter().zip(&self.positions).enumerate() {
                     let r2 = ((x - place[0]).powi(2) + (z - place[1]).powi(2)).max(nearest2);
-                    terms[owner] += sign * weight * self.patch.source_field(member, lane, r2, strength);
+                    terms[owner] += sign * weight * self.patch.source_field(member, lane, r2);
                 }
             }
         }

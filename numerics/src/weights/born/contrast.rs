@@ -32,22 +32,27 @@ pub(super) struct Contrast {
 }
 
 impl Contrast {
-    /// Whether density varies enough over a disc to need the finer cells.
-    pub fn density_variation(&mut self, medium: &Medium, centre: Point, radius: f64) -> f64 {
+    /// The largest density around a point over the smallest.
+    pub fn density_ratio(&mut self, medium: &Medium, centre: Point, radius: f64) -> f64 {
         if !medium.has(Property::Density) {
-            return 0.0;
+            return 1.0;
         }
         medium.lay(&mut self.cells, centre.map(|c| c - radius), [0.25 * radius; 2], [8, 8]);
         medium.means(Property::Buoyancy, &mut self.cells, &mut self.buoyancy);
         let (least, most) = self.buoyancy.iter().fold((f64::INFINITY, 0.0_f64), |(a, b), &v| (a.min(v), b.max(v)));
-        most / least - 1.0
+        most / least
     }
 
     #[inline(always)]
     pub fn sample(&mut self, medium: &Medium, disc: &Disc, centre: Point, radius: f64) {
         let (side, step) = (disc.across + 2, disc.step * radius);
         let corner = centre.map(|c| c - radius - step);
-        medium.lay_tents(&mut self.cells, corner, [step; 2], [side; 2]);
+        if disc.kinked {
+            // A tent would carry mass across the step.
+            medium.lay(&mut self.cells, corner, [step; 2], [side; 2]);
+        } else {
+            medium.lay_tents(&mut self.cells, corner, [step; 2], [side; 2]);
+        }
         medium.means(Property::MassReal, &mut self.cells, &mut self.mass[0]);
         medium.means(Property::MassImaginary, &mut self.cells, &mut self.mass[1]);
         self.drift.clear();
@@ -58,11 +63,13 @@ impl Contrast {
         // Differences from one cell keep their precision in single precision.
         let base = Complex64::new(self.mass[0][middle], self.mass[1][middle]);
         let unit = base.l1_norm();
+        // A box blurs by 1/24 of the second difference, and a tent by 1/12. Finite volumes want the plain means.
+        let blur = if disc.kinked { [0.0; 2] } else { [1.0 / 24.0, 1.0 / 12.0] };
         for (part, (excess, base)) in self.excess.iter_mut().zip([base.re, base.im]).enumerate() {
             excess.clear();
             excess.resize(disc.cells.len(), 0.0);
             if part == 0 || lossy {
-                sharpen(&self.mass[part], side, base, unit.recip(), &mut self.sharpened);
+                sharpen(&self.mass[part], side, base, unit.recip(), blur, &mut self.sharpened);
                 for (excess, [i, j]) in excess.iter_mut().zip(&disc.cells) {
                     *excess = self.sharpened[i * side + j + 1];
                 }
@@ -139,9 +146,8 @@ impl Contrast {
 
 /// `scale * (means - base)` with the blur of averaging undone, from the second column of a square to the last but one.
 #[inline(always)]
-fn sharpen(means: &[f64], side: usize, base: f64, scale: f64, out: &mut Vec<f32>) {
-    // A box blurs by 1/24 of the second difference, and a tent by 1/12.
-    let (across, down, count) = (1.0 / 24.0, 1.0 / 12.0, side * (side - 2));
+fn sharpen(means: &[f64], side: usize, base: f64, scale: f64, [across, down]: [f64; 2], out: &mut Vec<f32>) {
+    let count = side * (side - 2);
     let from = |first: usize| &means[first..][..count];
     let (left, above, own, below, right) = (from(0), from(side - 1), from(side), from(side + 1), from(2 * side));
     out.resize(count, 0.0);

@@ -5,7 +5,8 @@
 
 use std::sync::OnceLock;
 
-use super::lanes::{LANES, Lanes, ROWS, multiply};
+use super::kink::lattice_log;
+use super::lanes::{LANES, Lanes, ROWS, ln, multiply};
 use crate::Point;
 use crate::weights::bessel::{green, green_series, harmonics, terms_for};
 
@@ -21,6 +22,8 @@ const CORE: f64 = 1.5;
 pub(super) struct Disc {
     /// Cells across the diameter; even.
     pub across: usize,
+    /// Whether the disc is for a step in density: see [`super::kink`].
+    pub kinked: bool,
     /// The width of a cell.
     pub step: f64,
     /// Column and row of each cell. Cell `image * quadrant + c` is cell c mirrored in x if `image` is odd, and in z
@@ -29,6 +32,8 @@ pub(super) struct Disc {
     pub centres: Vec<Point>,
     /// The cells to the left, right, above and below; a cell is its own neighbour at the rim.
     pub neighbours: Vec<[u32; 4]>,
+    /// The number of each cell of the square, as `[x][z]`, if it is in the disc.
+    numbers: Vec<Option<u32>>,
     /// The centres in single precision.
     places: Vec<[f32; 2]>,
     /// Weights that fade towards the rim and sum to 1.
@@ -48,7 +53,7 @@ pub(super) struct Kernel {
 }
 
 impl Disc {
-    pub fn new(across: usize) -> Self {
+    pub fn new(across: usize, kinked: bool) -> Self {
         let (half, step) = (across / 2, 2.0 / across as f64);
         let centre = |[i, j]: [usize; 2]| [i, j].map(|index| (index as f64 + 0.5) * step - 1.0);
         let square = (half..across).flat_map(|i| (half..across).map(move |j| [i, j]));
@@ -58,23 +63,32 @@ impl Disc {
             (0..4).flat_map(|image| quadrant.iter().map(move |&[i, j]| [flip(i, image % 2 == 1), flip(j, image > 1)]));
         let cells: Vec<[usize; 2]> = images.collect();
         let centres: Vec<Point> = cells.iter().map(|&cell| centre(cell)).collect();
-        let neighbours = cells.iter().enumerate().map(|(own, &[i, j])| {
+        let mut numbers = vec![None; across * across];
+        cells.iter().zip(0..).for_each(|([i, j], number)| numbers[i * across + j] = Some(number));
+        let neighbours = cells.iter().zip(0..).map(|(&[i, j], own)| {
             let beside = [[i.wrapping_sub(1), j], [i + 1, j], [i, j.wrapping_sub(1)], [i, j + 1]];
-            beside.map(|cell| cells.iter().position(|&other| other == cell).unwrap_or(own) as u32)
+            beside.map(|[i, j]| if i.max(j) < across { numbers[i * across + j].unwrap_or(own) } else { own })
         });
         let taper = || centres.iter().map(|[x, z]| 1.0 - x * x - z * z);
         let total: f64 = taper().sum();
         Self {
             taper: taper().map(|weight| (weight / total) as f32).collect(),
             across,
+            kinked,
             step,
             neighbours: neighbours.collect(),
             places: centres.iter().map(|centre| centre.map(|c| c as f32)).collect(),
             cells,
             centres,
+            numbers,
             powers: (0..8).map(|_| OnceLock::new()).collect(),
             kernels: (0..=2 * LEVELS).map(|_| OnceLock::new()).collect(),
         }
+    }
+
+    pub fn cell_at(&self, i: isize, j: isize) -> Option<usize> {
+        let (i, j) = (i.cast_unsigned(), j.cast_unsigned());
+        (i.max(j) < self.across).then(|| self.numbers[i * self.across + j])?.map(|number| number as usize)
     }
 
     /// The mean of values on the cells, weighted towards the centre.
@@ -106,16 +120,6 @@ impl Disc {
         (r2.max(core2) / LOG_SCALE2).ln() + inside - 1.5 * inside * inside
     }
 
-    #[inline(always)]
-    fn smooth_logs(&self, r2: Lanes) -> Lanes {
-        let (core2, per_core2) = (self.core2() as f32, self.core2().recip() as f32);
-        let outside =
-            Lanes::from_fn(|lane| (if r2.0[lane] > core2 { r2.0[lane] } else { core2 }) * (1.0 / LOG_SCALE2 as f32));
-        let inside =
-            Lanes::from_fn(|lane| (if r2.0[lane] < core2 { r2.0[lane] } else { core2 }).mul_add(per_core2, -1.0));
-        inside.mul_add(Lanes::splat(1.0).plus(-1.5, inside), outside.ln())
-    }
-
     /// The logarithm that [`Self::smooth_log`] equals away from 0.
     pub fn log(r2: f64) -> f64 {
         (r2 / LOG_SCALE2).ln()
@@ -137,9 +141,10 @@ impl Disc {
         let terms = terms_for(4.0 * k2.abs(), 1e-5);
         let by_offset: Vec<f64> = (0..self.across * self.across)
             .map(|offset| {
-                let r2 = ((offset / self.across).pow(2) + (offset % self.across).pow(2)) as f64 * area;
+                let (i, j) = (offset / self.across, offset % self.across);
+                let r2 = (i * i + j * j) as f64 * area;
                 let (a, b) = green(k2 * r2, terms);
-                area * (a * self.smooth_log(r2) + b)
+                area * (a * if self.kinked { lattice_log(i, j) + Self::log(area) } else { self.smooth_log(r2) } + b)
             })
             .collect();
         let entry = |parity: usize, row: usize, column: usize| {
@@ -169,22 +174,28 @@ impl Disc {
     pub fn green_to_points(&self, series: &[[f32; 2]], points: &[Point], out: &mut [Lanes]) {
         let [x, z] = [0, 1].map(|axis| Lanes::from_fn(|lane| points.get(lane).map_or(0.0, |point| point[axis] as f32)));
         let Some((highest, rest)) = series.split_first() else { return };
-        // Two cells at a time keep the multipliers busy.
-        for (out, places) in out.as_chunks_mut::<2>().0.iter_mut().zip(self.places.as_chunks::<2>().0) {
-            let mut r2 = [Lanes::ZERO; 2];
-            for i in 0..2 {
-                let (x, z) = (x - Lanes::splat(places[i][0]), z - Lanes::splat(places[i][1]));
-                r2[i] = x.mul_add(x, z * z);
+        // The compiler vectorises three short loops far better than one long one.
+        for (out, place) in out.iter_mut().zip(&self.places) {
+            let (x, z) = (x - Lanes::splat(place[0]), z - Lanes::splat(place[1]));
+            *out = x.mul_add(x, z * z);
+        }
+        let (core2, per_core2) = (self.core2() as f32, self.core2().recip() as f32);
+        let mut logs = [[0.0; LANES]; 16];
+        for out in out.chunks_mut(logs.len()) {
+            logs.iter_mut().zip(&*out).for_each(|(logs, r2)| *logs = r2.0);
+            for value in logs[..out.len()].as_flattened_mut() {
+                let inside = (if *value < core2 { *value } else { core2 }).mul_add(per_core2, -1.0);
+                let outside = (if *value > core2 { *value } else { core2 }) * (1.0 / LOG_SCALE2 as f32);
+                *value = inside.mul_add(inside.mul_add(-1.5, 1.0), ln(outside));
             }
-            let (mut a, mut b) = ([Lanes::splat(highest[0]); 2], [Lanes::splat(highest[1]); 2]);
-            for next in rest {
-                for i in 0..2 {
-                    (a[i], b[i]) =
-                        (a[i].mul_add(r2[i], Lanes::splat(next[0])), b[i].mul_add(r2[i], Lanes::splat(next[1])));
+            for (out, logs) in out.iter_mut().zip(&logs) {
+                let (r2, logs) = (*out, Lanes(*logs));
+                let coefficient = |[a, b]: [f32; 2]| Lanes::splat(b).plus(a, logs);
+                let mut sum = coefficient(*highest);
+                for &next in rest {
+                    sum = sum.mul_add(r2, coefficient(next));
                 }
-            }
-            for i in 0..2 {
-                out[i] = a[i].mul_add(self.smooth_logs(r2[i]), b[i]);
+                *out = sum;
             }
         }
     }
@@ -243,7 +254,7 @@ mod tests {
 
     #[test]
     fn fast_kernels_match_the_plain_sum() {
-        let disc = Disc::new(12);
+        let disc = Disc::new(12, false);
         let kernel = disc.kernel(4.6);
         let sources: Vec<_> =
             (0..disc.cells.len()).map(|c| Lanes::from_fn(|lane| ((c * c + lane) as f32).sin())).collect();

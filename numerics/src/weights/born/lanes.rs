@@ -36,20 +36,18 @@ impl Lanes {
     pub fn mul_add(self, factor: Self, other: Self) -> Self {
         Self::from_fn(|lane| self.0[lane].mul_add(factor.0[lane], other.0[lane]))
     }
+}
 
-    /// The natural logarithm of positive normal numbers, within 2e-5.
-    #[inline(always)]
-    pub fn ln(self) -> Self {
-        Self::from_fn(|lane| {
-            // Split off a power of two, leaving m in [0.707, 1.414); then ln m = 2 atanh(s), s = (m - 1) / (m + 1),
-            // whose series is cut after s^3, with the next term's mean share moved into the two that are kept.
-            let bits = self.0[lane].to_bits() as i32;
-            let exponent = bits.wrapping_sub(0x3f35_04f3) >> 23;
-            let m = f32::from_bits(bits.wrapping_sub(exponent << 23) as u32);
-            let s = (m - 1.0) / (m + 1.0);
-            (exponent as f32).mul_add(std::f32::consts::LN_2, s * (s * s).mul_add(0.681_7, 1.999_89))
-        })
-    }
+/// The natural logarithm of a positive normal number, within 2e-5, in a form that vectorises.
+#[inline(always)]
+pub(crate) fn ln(value: f32) -> f32 {
+    // Split off a power of two, leaving m in [0.707, 1.414). Then ln m = 2 atanh(s) with s = (m - 1) / (m + 1),
+    // fitted here by a cubic.
+    let bits = value.to_bits() as i32;
+    let exponent = bits.wrapping_sub(0x3f35_04f3) >> 23;
+    let m = f32::from_bits(bits.wrapping_sub(exponent << 23) as u32);
+    let s = (m - 1.0) / (m + 1.0);
+    (exponent as f32).mul_add(std::f32::consts::LN_2, s * (s * s).mul_add(0.681_7, 1.999_89))
 }
 
 macro_rules! lanewise {
@@ -105,9 +103,8 @@ mod tests {
 
     #[test]
     fn logarithm_matches_the_standard_library() {
-        for start in [1e-6, 0.01, 0.6, 30.0] {
-            let values = Lanes::from_fn(|lane| start * 1.13_f32.powi(lane as i32));
-            assert!((0..LANES).all(|lane| (values.ln().0[lane] - values.0[lane].ln()).abs() < 2e-5));
+        for value in (0..500).map(|step| 1e-6 * 1.04_f32.powi(step)) {
+            assert!((ln(value) - value.ln()).abs() < 2e-5, "{value}");
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Solves the Lippmann-Schwinger equation on a disc, for sixteen incident fields at once.
 //!
-//! For an incident field phi of the uniform medium, phi + G s solves the real medium when s = V phi + V' G s.
-//! V is the contrast, and V' also makes up the difference between the uniform medium and the tabulated kernel G.
+//! For an incident field phi of some uniform medium, phi + G s solves the real medium when s = V phi + V' G s.
+//! V is the real medium's difference from phi's, and V' its difference from that of the tabulated kernel G.
 
 use faer::Mat;
 use faer::prelude::Solve;
@@ -17,6 +17,13 @@ const MOST_TERMS: usize = 60;
 /// Values on the cells: the real parts, then the imaginary parts if the medium is lossy.
 pub(super) type Field = Vec<Lanes>;
 
+/// A field of the uniform medium whose squared wavenumber is `k2`.
+#[derive(Clone, Copy)]
+pub(super) struct Incident<'a> {
+    pub field: &'a [Lanes],
+    pub k2: Complex64,
+}
+
 #[derive(Default)]
 pub(super) struct Series {
     /// The equivalent sources s.
@@ -29,12 +36,12 @@ pub(super) struct Series {
 impl Series {
     /// Sums Born terms until the next is expected to be under `tolerance`.
     #[inline(always)]
-    pub fn solve(&mut self, disc: &Disc, kernel: &Kernel, contrast: &Contrast, incident: &[Lanes], tolerance: f64) {
-        self.term.resize(incident.len(), Lanes::ZERO);
-        self.scattered.resize(incident.len(), Lanes::ZERO);
-        scatter(disc, contrast, Complex64::ZERO, incident, &mut self.term);
+    pub fn solve(&mut self, disc: &Disc, kernel: &Kernel, contrast: &Contrast, incident: Incident, tolerance: f64) {
+        self.term.resize(incident.field.len(), Lanes::ZERO);
+        self.scattered.resize(incident.field.len(), Lanes::ZERO);
+        scatter(disc, contrast, contrast.k2 - incident.k2, incident.field, &mut self.term);
         self.sources.clear();
-        self.sources.resize(incident.len(), Lanes::ZERO);
+        self.sources.resize(incident.field.len(), Lanes::ZERO);
         let mut size = accumulate(&self.term, &mut self.sources);
         // G has a norm of about 0.2 on the unit disc.
         let mut ratio = 0.2 * (contrast.strength + (contrast.k2 - kernel.k2).l1_norm());
@@ -53,6 +60,17 @@ impl Series {
         self.solve_directly(disc, kernel, contrast, incident);
     }
 
+    /// The incident field plus the scattered one, on the cells.
+    #[inline(always)]
+    pub fn total(&mut self, disc: &Disc, kernel: &Kernel, incident: &[Lanes]) -> &[Lanes] {
+        let cells = disc.cells.len();
+        for (sources, scattered) in self.sources.chunks_exact(cells).zip(self.scattered.chunks_exact_mut(cells)) {
+            kernel.apply(sources, &mut self.work, scattered);
+        }
+        self.scattered.iter_mut().zip(incident).for_each(|(total, &incident)| *total = *total + incident);
+        &self.scattered
+    }
+
     /// Replaces the term t by V' G t.
     #[inline(always)]
     fn next_term(&mut self, disc: &Disc, kernel: &Kernel, contrast: &Contrast) {
@@ -65,7 +83,7 @@ impl Series {
 
     /// For contrasts too strong for the series, such as air against rock.
     #[cold]
-    pub fn solve_directly(&mut self, disc: &Disc, kernel: &Kernel, contrast: &Contrast, incident: &[Lanes]) {
+    fn solve_directly(&mut self, disc: &Disc, kernel: &Kernel, contrast: &Contrast, incident: Incident) {
         let cells = disc.cells.len();
         let value = |field: &[Lanes], cell: usize, lane: usize| {
             faer::c32::new(field[cell].0[lane], field.get(cells + cell).map_or(0.0, |imaginary| imaginary.0[lane]))
@@ -80,7 +98,7 @@ impl Series {
                 matrix[(cell, first + lane)] -= value(&self.term, cell, lane);
             }
         }
-        scatter(disc, contrast, Complex64::ZERO, incident, &mut self.term);
+        scatter(disc, contrast, contrast.k2 - incident.k2, incident.field, &mut self.term);
         let solution =
             matrix.partial_piv_lu().solve(Mat::from_fn(cells, LANES, |cell, lane| value(&self.term, cell, lane)));
         for (n, source) in self.sources.iter_mut().enumerate() {

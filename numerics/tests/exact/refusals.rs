@@ -1,0 +1,55 @@
+//! What is refused, and what draws a warning.
+
+use super::*;
+
+fn gradient() -> Model {
+    model([2000.0, 1000.0], [20.0; 2], |[_, z]| 1500.0 + z, None)
+}
+
+#[test]
+fn bad_samples_are_located() {
+    let good = gradient();
+    for bad in [0.0, -1500.0, f32::NAN, f32::INFINITY] {
+        let mut vp = good.vp().to_vec();
+        vp[3 * 51 + 2] = bad;
+        let message = Model::new(good.grid(), vp, None, None).unwrap_err().to_string();
+        assert!(message.contains("x = 60 m, z = 40 m"), "{message}");
+    }
+}
+
+#[test]
+fn a_point_outside_gives_both_extents() {
+    let message = gradient().check_inside("source", &[[10.0, 5.0], [2500.0, -5.0]]).unwrap_err().to_string();
+    assert!(message.contains("x = 10 to 2500 m") && message.contains("x = 0 to 2000 m"), "{message}");
+}
+
+#[test]
+fn impossible_frequencies_and_sizes_are_refused() {
+    for (hz, ppw) in
+        [(f64::NAN, 6.0), (-1.0, 6.0), (0.0, 6.0), (1e6, 6.0), (1e300, 6.0), (1e-200, 6.0), (5.0, 0.0), (5.0, f64::NAN)]
+    {
+        let run = Run::at(hz).ppw(ppw);
+        assert!(Nodes::place(&gradient(), run.frequency, &run.nodes, &|_| ()).is_err(), "{hz} Hz, {ppw} ppw");
+    }
+}
+
+#[test]
+fn inaccurate_settings_draw_warnings_with_numbers() {
+    let model = gradient();
+    let warned = |run: &Run| {
+        warnings(&model, &Nodes::place(&model, run.frequency, &run.nodes, &|_| ()).unwrap(), &run.weights).join("\n")
+    };
+    assert_eq!(warned(&Run::at(5.0)), "");
+    assert!(warned(&Run::at(5.0).ppw(4.0)).contains("75.0 m apart"));
+    let mut run = Run::at(5.0);
+    (run.weights.scheme, run.weights.stencil) = (Scheme::Paper, Some(7));
+    assert!(warned(&run).contains("1500 to 2500 m/s") && warned(&run).contains("stencils of 7 nodes"));
+}
+
+#[test]
+fn an_extreme_step_in_density_draws_a_warning() {
+    let model = model([2000.0, 1000.0], [20.0; 2], |_| 1500.0, Some(&|[_, z]| if z < 90.0 { 1.25 } else { 1000.0 }));
+    let run = Run::at(2.0);
+    let found = warnings(&model, &Nodes::place(&model, run.frequency, &run.nodes, &|_| ()).unwrap(), &run.weights);
+    assert!(found[0].contains("800-fold") && found[0].contains("z = 100 m"), "{found:?}");
+}
