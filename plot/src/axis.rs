@@ -12,6 +12,7 @@ pub struct Axis {
     pub(crate) ends: [f64; 2],
     pub(crate) log: bool,
     unit: f64,
+    whole: bool,
     ticks: Vec<f64>,
 }
 
@@ -20,12 +21,17 @@ impl Axis {
         let flat = (end - start).abs() <= 1e-9 * start.abs();
         let pad = if start == 0.0 { 1.0 } else { 0.05 * start.abs() };
         let ends = if flat { [start - pad, end + pad] } else { [start, end] };
-        Self { label: label.to_owned(), ends, log: false, unit: 1.0, ticks: Vec::new() }
+        Self { label: label.to_owned(), ends, log: false, unit: 1.0, whole: false, ticks: Vec::new() }
     }
 
     /// Labels the ticks in multiples of `unit`: 1000 shows metres as kilometres.
     pub fn in_units_of(self, unit: f64) -> Self {
         Self { unit, ..self }
+    }
+
+    /// Labels only whole numbers, for an axis that counts things.
+    pub fn whole_numbers(self) -> Self {
+        Self { whole: true, ..self }
     }
 
     pub(crate) fn reversed(self) -> Self {
@@ -47,7 +53,11 @@ impl Axis {
         let [a, b] = self.ends.map(|end| end / self.unit);
         let (low, high, most) = (a.min(b), a.max(b), most.max(3));
         let ticks = if self.log { log_ticks(low, high, most) } else { linear_ticks(low, high, most) };
-        self.ticks = ticks.into_iter().map(|tick| tick * self.unit).collect();
+        self.ticks = ticks
+            .into_iter()
+            .filter(|&tick| !self.whole || rounded(tick).fract() == 0.0)
+            .map(|tick| tick * self.unit)
+            .collect();
         self
     }
 

@@ -16,7 +16,6 @@ enum Stroke {
     Solid,
     Dashed,
     Marked,
-    Dots,
 }
 
 struct Series {
@@ -59,11 +58,6 @@ impl LineChart {
     /// A line with a dot at each point.
     pub fn marked(self, name: &str, points: Vec<Point>) -> Self {
         self.with(name, points, Stroke::Marked)
-    }
-
-    /// Small dots with no line.
-    pub fn dots(self, name: &str, points: Vec<Point>) -> Self {
-        self.with(name, points, Stroke::Dots)
     }
 
     pub fn png(&self) -> Result<Vec<u8>> {
@@ -121,12 +115,12 @@ impl Stroke {
         match self {
             Self::Solid | Self::Marked => canvas.line(line, LINE_WIDTH, colour)?,
             Self::Dashed => canvas.dashes(line, LINE_WIDTH, colour)?,
-            Self::Dots => {}
         }
         let radius = match self {
             Self::Marked => 4.5,
             Self::Solid | Self::Dashed if line.len() > 1 => return Ok(()),
-            _ => 2.5,
+            // A lone point has no line to show it.
+            Self::Solid | Self::Dashed => 2.0,
         };
         dots.iter().try_for_each(|&at| canvas.dot(at, radius, colour))
     }

@@ -22,7 +22,7 @@ impl Palette {
             Self::Sequential => colorous::VIRIDIS.eval_continuous(fraction).as_array(),
             Self::Diverging => colorous::RED_BLUE.eval_continuous(1.0 - fraction).as_array(),
             Self::Grey => [(255.0 * (1.0 - fraction)).round() as u8; 3],
-            Self::Cyclic => colorous::SINEBOW.eval_continuous(fraction).as_array(),
+            Self::Cyclic => colorous::RAINBOW.eval_continuous(fraction).as_array(),
         }
     }
 }

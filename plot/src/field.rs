@@ -20,6 +20,8 @@ pub enum Field<'a> {
     Grid { values: &'a [f32], shape: [usize; 2], corners: [Point; 2], kernels: [Kernel; 2] },
     /// A smooth function known at scattered points.
     Scattered { points: &'a [Point], values: &'a [f32] },
+    /// A function of two fields, applied after resampling: a phase cannot be interpolated, but its two parts can.
+    Combined { parts: [&'a Field<'a>; 2], by: fn(f32, f32) -> f32 },
 }
 
 /// The centres of a rectangle's pixels, in the data's coordinates.
@@ -68,6 +70,9 @@ impl Field<'_> {
                     column.iter().map(|&(i, weight)| weight * down(i)).sum::<f32>()
                 };
                 Ok(rows.par_iter().flat_map_iter(|row| columns.iter().map(|column| blend(column, row))).collect())
+            }
+            Self::Combined { parts: [first, second], by } => {
+                Ok(first.sample(pixels)?.into_iter().zip(second.sample(pixels)?).map(|(a, b)| by(a, b)).collect())
             }
             _ => Err(Error("the values do not match their positions".into())),
         }

@@ -1,8 +1,217 @@
-//! The `plot` command.
+//! The `plot` command: its options, and the choice of a picture for each kind of file.
+
+mod gather;
+mod receivers;
+mod section;
+mod wavefield;
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::ValueEnum;
+use formats::segy::ShotFile;
+use numerics::{Frequency, Model};
+
+use super::report;
+use crate::error::{InFile, Result, bail, ensure};
+use crate::ingest::IngestSettings;
+use crate::store::{self, Kind, Output, Results};
+use crate::survey::GeometrySettings;
+use crate::units;
+
+const EXAMPLE: &str = "\
+Example:
+  besselwave plot salt.sgy --sources sources.csv --receivers receivers.csv -o model.png
+  besselwave plot field.h5 --source 3 --x-range 2000:5000 -o field.png
+  besselwave plot out/data.h5 --freq 5 -o receivers.png
+  besselwave plot out/gathers.sgy --source 2 --gain 1 -o gather.png";
+
+/// Draw a model, nodes, a wavefield, receiver data or a shot gather as PNG
+///
+/// FILE is any stage file, a run's data.h5, a SEG-Y or SU shot file, or a model that `ingest` can read.
+/// --x-range and --z-range zoom in.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLE)]
+pub struct Args {
+    /// The PNG file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    options: Options,
+    #[command(flatten, next_help_heading = "Positions to mark on a model")]
+    geometry: GeometrySettings,
+    #[command(flatten, next_help_heading = "Reading a model")]
+    input: IngestSettings,
+}
 
 #[derive(clap::Args)]
-pub struct Args {}
+struct Options {
+    /// What to draw [default: the first of these that the file holds]
+    #[arg(long, value_name = "WHAT")]
+    show: Option<Show>,
+    /// Which source or shot, counting from 1
+    #[arg(long, alias = "shot", value_name = "N", default_value_t = 1)]
+    source: usize,
+    /// For a run's data: the frequency nearest this one, in Hz
+    #[arg(long, value_name = "HZ")]
+    freq: Option<f64>,
+    /// Which part of the complex pressure
+    #[arg(long, default_value = "real")]
+    part: Part,
+    /// The percentile of the values at which the colours saturate
+    #[arg(long, value_name = "PERCENT", default_value_t = 98.0)]
+    clip: f64,
+    /// For a gather: multiply by time to this power, to lift late arrivals
+    #[arg(long, value_name = "POWER", default_value_t = 0.0)]
+    gain: f64,
+    /// A title instead of the usual one
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    /// About how many pixels wide to draw a section or gather [default: enough to resolve it]
+    #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u32).range(500..=6000))]
+    width: Option<u32>,
+    /// The parts of x and z to show, in metres.
+    #[arg(skip)]
+    ranges: [Option<[f64; 2]>; 2],
+}
 
-pub fn run(_args: Args) -> crate::Result<()> {
-    crate::error::bail!("plot is not built yet")
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Show {
+    /// A wavefield, from the nodes
+    Wavefield,
+    /// A wavefield, from the grid that `solve --grid` wrote
+    Grid,
+    /// Amplitude and phase along one source's receivers
+    Receivers,
+    /// Every source against every receiver, at one frequency
+    Matrix,
+    /// The nodes of a nodes or weights file
+    Nodes,
+    /// One shot of a SEG-Y or SU file
+    Gather,
+    /// The model's speed
+    #[value(alias = "model", alias = "vp")]
+    Speed,
+    /// The model's density
+    #[value(alias = "rho")]
+    Density,
+    /// The model's quality factor
+    Q,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    Real,
+    #[value(alias = "imag")]
+    Imaginary,
+    #[value(alias = "abs")]
+    Amplitude,
+    Phase,
+}
+
+impl Options {
+    /// The index of the chosen source.
+    fn source(&self, count: usize) -> Result<usize> {
+        let (number, held) = (self.source, units::counted(count, "source"));
+        ensure!((1..=count).contains(&number), "--source is {number}, but it has {held}, counted from 1");
+        Ok(number - 1)
+    }
+
+    fn title<'a>(&'a self, usual: &'a str) -> &'a str {
+        self.title.as_deref().unwrap_or(usual)
+    }
+}
+
+fn frequency_text(Frequency { hz, damping }: Frequency) -> String {
+    let short = |value: f64| format!("{value:.3e}").parse().unwrap_or(value);
+    match damping {
+        0.0 => format!("{} Hz", short(hz)),
+        _ => format!("{} Hz (damped {}/s)", short(hz), short(damping)),
+    }
+}
+
+pub fn run(mut args: Args) -> Result<()> {
+    let started = Instant::now();
+    let Options { clip, gain, .. } = args.options;
+    ensure!(clip > 0.0 && clip <= 100.0, "--clip is {clip}; give a percentile above 0 and up to 100");
+    ensure!((0.0..=8.0).contains(&gain), "--gain is {gain}; give a power of time from 0 to 8");
+    let other_format = ["pdf", "svg", "eps", "ps", "jpg", "jpeg", "gif", "tif", "tiff", "h5", "sgy", "segy", "su"];
+    let suffix = args.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    ensure!(!other_format.contains(&&*suffix), "pictures are PNG; end {} in .png", args.output.display());
+
+    args.options.ranges = [args.input.x_range, args.input.z_range].map(|range| range.map(|span| [span.low, span.high]));
+    let output = Output::create(&args.output, &[args.input.files(), args.geometry.files(Path::new(""))].concat())?;
+    let picture = args.draw()?;
+    let bytes = output.write_with(|out| Ok(out.write_all(&picture)?))?;
+    report::done(format_args!("{}: {}", args.output.display(), units::bytes(bytes as f64)), started);
+    Ok(())
+}
+
+impl Args {
+    fn draw(&self) -> Result<Vec<u8>> {
+        let (file, options) = (&self.input.file, &self.options);
+        let kind = if file.is_file() { store::kind_of(file)? } else { None };
+        match (kind, options.show) {
+            (Some(Kind::Field | Kind::Data), _) => self.draw_results(&Results::open(file)?),
+            (Some(Kind::Nodes | Kind::Weights), show) => {
+                let nodes = store::nodes::read(file)?;
+                let model = nodes.model()?.model;
+                match show {
+                    None | Some(Show::Nodes) => section::nodes(&nodes.nodes, &model, options),
+                    _ => self.draw_model(&model),
+                }
+            }
+            (Some(Kind::Model), _) => self.draw_model(&store::model::read(file)?.model),
+            (None, Some(Show::Gather)) => gather::draw(&ShotFile::open(file).in_file(file)?, options).in_file(file),
+            (None, show) => {
+                // A pipe can be read only once, so it is taken for a model unless --show says otherwise.
+                let shots = (show.is_none() && file.is_file()).then(|| ShotFile::open(file).ok());
+                if let Some(shots) = shots.flatten().filter(gather::holds_recordings) {
+                    return gather::draw(&shots, options).in_file(file);
+                }
+                let ingested = self.input.read()?;
+                ingested.notes.iter().for_each(report::note);
+                self.draw_model(&ingested.model)
+            }
+        }
+    }
+
+    fn draw_results(&self, results: &Results) -> Result<Vec<u8>> {
+        let options = &self.options;
+        let usual = match (results.has_wavefields(), results.grid()) {
+            (true, _) => Show::Wavefield,
+            (false, Some(_)) => Show::Grid,
+            (false, None) => Show::Receivers,
+        };
+        match options.show.unwrap_or(usual) {
+            Show::Wavefield => wavefield::draw(results, usual == Show::Grid, options),
+            Show::Grid => wavefield::draw(results, true, options),
+            Show::Receivers => receivers::profile(results, options),
+            Show::Matrix => receivers::matrix(results, options),
+            _ => self.draw_model(&results.model()?),
+        }
+    }
+
+    fn draw_model(&self, model: &Model) -> Result<Vec<u8>> {
+        let (file, name) = (&self.input.file, self.input.file.display());
+        let (label, values) = match (self.options.show, model.rho(), model.q()) {
+            (None | Some(Show::Speed), ..) => ("Speed (m/s)", model.vp()),
+            (Some(Show::Density), Some(values), _) => ("Density (kg/m³)", values),
+            (Some(Show::Q), _, Some(values)) => ("Quality factor Q", values),
+            (Some(Show::Density), ..) => bail!("{name}: the model has no density; give one with --rho"),
+            (Some(Show::Q), ..) => bail!("{name}: the model has no Q; give one with --q"),
+            _ => bail!("{name} does not hold what --show asks for; leave --show out to see what it does hold"),
+        };
+        let marked = self.geometry != GeometrySettings::default();
+        let geometry = marked.then(|| self.geometry.resolve(Path::new(""), model)).transpose()?;
+        geometry.iter().flat_map(|geometry| geometry.notes()).for_each(report::note);
+        let title = file.file_name().unwrap_or_default().to_string_lossy();
+        section::model(model.grid(), (label, values), &title, geometry.as_ref(), &self.options)
+    }
+}
+
+impl From<plot::Error> for crate::Error {
+    fn from(error: plot::Error) -> Self {
+        Self::new(error)
+    }
 }

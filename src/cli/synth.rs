@@ -150,9 +150,7 @@ impl Args {
 fn write(output: Output, grid: Grid, [name, unit]: [&'static str; 2], values: &[f32]) -> Result<u64> {
     let Grid { nx, nz, x0, z0, dx, dz } = grid;
     let raster = Raster { nx, nz, x0, z0, dx, dz, name, unit };
-    output.write_with(|out| {
-        write_model(out, Container::Segy, &raster, values, &["Synthetic model".to_owned()]).map_err(crate::Error::new)
-    })
+    output.write_with(|out| Ok(write_model(out, Container::Segy, &raster, values, &["Synthetic model".to_owned()])?))
 }
 
 pub fn run(args: Args) -> Result<()> {

@@ -117,14 +117,14 @@ impl Reader<'_> {
     }
 
     fn sources(&mut self, path: &Path) -> Result<Vec<Point>> {
-        let table = table::read_points(path).map_err(crate::Error::new).in_file(path)?;
+        let table = table::read_points(path).in_file(path)?;
         self.note(path, table.notes);
         self.accept(path.display(), "source", &table.points)?;
         Ok(table.points)
     }
 
     fn receivers(&mut self, path: &Path, sources: usize) -> Result<Vec<Vec<Point>>> {
-        let table = table::read_receivers(path).map_err(crate::Error::new).in_file(path)?;
+        let table = table::read_receivers(path).in_file(path)?;
         self.note(path, table.notes);
         self.accept(path.display(), "receiver", &table.points)?;
         let Some(shots) = table.shots else { return Ok(vec![table.points]) };
@@ -178,8 +178,7 @@ impl Reader<'_> {
 
     /// A shot is the traces that share a record number and a source, in whatever order the file is sorted.
     fn shot_file(&mut self, path: &Path) -> Result<(Vec<Point>, Vec<Vec<Point>>)> {
-        let (traces, notes) =
-            ShotFile::open(path).and_then(|file| file.geometry()).map_err(crate::Error::new).in_file(path)?;
+        let (traces, notes) = ShotFile::open(path).and_then(|file| file.geometry()).in_file(path)?;
         let (mut sources, mut spreads, mut shots) = (Vec::new(), Vec::<Vec<Point>>::new(), HashMap::new());
         for trace in &traces {
             let shot = *shots.entry((trace.shot, trace.source.map(f64::to_bits))).or_insert_with(|| {

@@ -110,3 +110,52 @@ impl Band {
         spectrum
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::wavelet::Shape;
+    use super::*;
+
+    const RECORD: Record = Record { samples: 501, dt: 0.004 };
+
+    /// The wavelet itself, by way of its spectrum, and the highest frequency used.
+    fn rebuilt(wavelet: &Wavelet) -> (Vec<f64>, f64) {
+        let [start, end] = wavelet.extent();
+        let band = Band::new(RECORD, start, end);
+        let spectrum = band.spectrum(wavelet);
+        let top = band.frequency(spectrum.len() - 1).hz;
+        (band.trace(spectrum.into_iter()), top)
+    }
+
+    fn misfit(trace: &[f64], exact: impl Fn(f64) -> f64) -> f64 {
+        let pairs = || trace.iter().enumerate().map(|(sample, value)| (value, exact(sample as f64 * RECORD.dt)));
+        let error: f64 = pairs().map(|(value, truth)| (value - truth).powi(2)).sum();
+        (error / pairs().map(|(_, truth)| truth * truth).sum::<f64>()).sqrt()
+    }
+
+    #[test]
+    fn a_ricker_wavelet_comes_back_at_any_delay_from_under_three_times_its_peak() {
+        for delay in [0.0, 0.15, 1.8] {
+            let (trace, top) = rebuilt(&Wavelet { shape: Shape::Ricker { peak: 8.0 }, delay, low_pass: None });
+            let ricker = |time: f64| {
+                let a = (PI * 8.0 * (time - delay)).powi(2);
+                (1.0 - 2.0 * a) * (-a).exp()
+            };
+            let error = misfit(&trace, ricker);
+            assert!(error < 0.005 && top < 24.0, "delay {delay}: {error} up to {top} Hz");
+        }
+    }
+
+    #[test]
+    fn the_low_pass_filter_is_the_same_when_damped() {
+        let spike = Shape::Sampled { first: 0.0, step: 0.004, values: vec![250.0, 0.0] };
+        let (trace, top) = rebuilt(&Wavelet { shape: spike, delay: 0.1, low_pass: Some(20.0) });
+        // The filter's response, by a cosine transform along real frequencies.
+        let response = |time: f64| {
+            let term = |hz: f64| (-(hz / (0.886 * 20.0)).powi(16)).exp() * (2.0 * PI * hz * (time - 0.1)).cos();
+            (0..600).map(|index| 2.0 * 0.05 * term(0.05 * (f64::from(index) + 0.5))).sum()
+        };
+        let error = misfit(&trace, response);
+        assert!(error < 0.005 && top <= 20.0, "{error} up to {top} Hz");
+    }
+}

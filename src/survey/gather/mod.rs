@@ -56,7 +56,7 @@ impl GatherPlan {
         spectra: &mut dyn FnMut(usize) -> Result<Vec<Complex64>>,
     ) -> Result<()> {
         let channels = geometry.channels();
-        let mut writer = self.layout.start(out, &self.text).map_err(crate::Error::new)?;
+        let mut writer = self.layout.start(out, &self.text)?;
         for (shot, (source, receivers)) in geometry.shots().enumerate() {
             let green = spectra(shot)?;
             ensure!(
@@ -77,7 +77,7 @@ impl GatherPlan {
                     header.channel,
                     header.shot
                 );
-                writer.write(&header, samples).map_err(crate::Error::new)?;
+                writer.write(&header, samples)?;
             }
         }
         Ok(())

@@ -83,8 +83,7 @@ impl GatherSettings {
         };
         let points = geometry.sources.iter().chain(geometry.receivers.iter().flatten());
         let reach = points.flatten().fold(0.0_f64, |most, length| most.max(length.abs()));
-        let layout = GatherLayout::new(container, record.samples, record.dt, geometry.channels(), reach)
-            .map_err(crate::Error::new)?;
+        let layout = GatherLayout::new(container, record.samples, record.dt, geometry.channels(), reach)?;
 
         let mut notes = Vec::new();
         let (mut wavelet, mut description) = self.wavelet(folder, record, &mut notes)?;

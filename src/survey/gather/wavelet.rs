@@ -37,8 +37,7 @@ pub(super) struct Wavelet {
 impl Shape {
     /// Reads a column of amplitudes `step` seconds apart, or columns of time and amplitude.
     pub fn read(path: &Path, step: Option<f64>, notes: &mut Vec<String>) -> Result<Self> {
-        let (series, name) =
-            (formats::table::read_series(path).map_err(crate::Error::new).in_file(path)?, path.display());
+        let (series, name) = (formats::table::read_series(path).in_file(path)?, path.display());
         notes.extend(series.notes.iter().map(|note| format!("{name}: {note}")));
         let values = series.values;
         ensure!(values.len() > 1, "{name}: a wavelet needs at least 2 samples");
