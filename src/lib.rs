@@ -1,7 +1,6 @@
 //! 2D frequency-domain seismic modelling with Bessel RBF-FD.
 //!
 //! [`numerics`] computes nodes, weights and wavefields from plain values; [`cli`] is the `besselwave` program.
-#![allow(dead_code)]
 
 pub mod cli;
 mod error;

@@ -72,6 +72,10 @@ pub fn run(args: Args) -> Result<()> {
     };
     let launched = launcher == Some(shard);
     let plan = plan(&args.pipeline, launched && shard.index > 0)?;
+    if args.shard.is_none() && shard.index == 0 && shard.count > 1 {
+        let count = shard.count;
+        report::note(format_args!("{count} processes of mpirun or srun share this run; if not, give --shard 1/1"));
+    }
     let costs: Vec<f64> = plan.jobs.iter().map(Job::cost).collect();
     let jobs: Vec<&Job> = shard.select(&costs).into_iter().map(|index| &plan.jobs[index]).collect();
     let (bar, command) = (Bar::new("solving frequencies"), report::command_line());

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use toml::Table;
 
 use super::keys::{self, Schema, keys_of};
-use crate::error::{Error, InFile, Result, bail, ensure};
+use super::syntax;
+use crate::error::{InFile, Result, bail, ensure};
 use crate::ingest::IngestSettings;
 use crate::survey::{GatherSettings, GeometrySettings};
 
@@ -89,7 +90,7 @@ impl Pipeline {
     }
 
     fn parse(path: &Path, text: String) -> Result<Self> {
-        let file: Table = text.parse().map_err(|error| syntax_error(&text, &error))?;
+        let file = syntax::parse(&text)?;
         Schema(vec![
             ("", keys_of::<Folders>()),
             ("model", keys_of::<IngestSettings>()),
@@ -174,22 +175,4 @@ fn spectrum(file: &Table) -> Result<Spectrum> {
         Ok(Frequency::new(hz, damping.unwrap_or(0.0))?)
     };
     hertz.into_iter().map(frequency).collect::<Result<_>>().map(Spectrum::Listed)
-}
-
-fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
-    let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
-    let index = before.matches('\n').count();
-    let line: String = text.lines().nth(index).unwrap_or_default().trim().chars().take(120).collect();
-    let decimal_comma = |window: &[u8]| matches!(window, [b'0'..=b'9', b',', b'0'..=b'9']);
-    let fix = if line.contains('\\') {
-        "; write paths with /"
-    } else if line.contains(['“', '”', '‘', '’', '„']) {
-        "; use straight quotes"
-    } else if line.as_bytes().windows(3).any(decimal_comma) && !line.contains('[') {
-        "; write decimals with a point, and lists in [ ]"
-    } else {
-        ""
-    };
-    let line = line.replace(char::is_control, " ");
-    Error::new(format!("line {}, `{line}`, is not valid TOML: {}{fix}", index + 1, error.message()))
 }

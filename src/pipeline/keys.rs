@@ -18,32 +18,38 @@ pub fn keys_of<T: Default + Serialize>() -> Vec<String> {
 pub fn read<T: Default + Serialize + DeserializeOwned>(file: &Table, name: &str) -> Result<T> {
     let table = if name.is_empty() { Some(file) } else { file.get(name).and_then(Value::as_table) };
     let keys = keys_of::<T>();
-    let own: Table = table.into_iter().flatten().filter(|(key, _)| keys.contains(key)).map(clone_entry).collect();
-    own.clone().try_into().map_err(|whole: toml::de::Error| {
+    let mut own = Table::new();
+    for (key, value) in table.into_iter().flatten().filter(|(key, _)| keys.contains(key)) {
         // Errors from a parsed table have no position, so each key is tried alone.
-        let blame = |entry: (&String, &Value)| {
-            let error = Table::from_iter([clone_entry(entry)]).try_into::<T>().err()?;
-            Some(format!("`{} = {}` {}: {}", entry.0, entry.1, place(name), reword(error.message(), entry.1)))
-        };
-        Error::new(own.iter().find_map(blame).unwrap_or_else(|| format!("[{name}]: {}", whole.message())))
-    })
+        let alone = |value: Value| Table::from_iter([(key.clone(), value.clone())]).try_into::<T>().map(|_| value);
+        let accepted = alone(value.clone()).or_else(|error| alone(unquoted(value)).map_err(|_| error));
+        let refusal =
+            |error: toml::de::Error| format!("`{key} = {value}` {}: {}", place(name), reword(error.message()));
+        own.insert(key.clone(), accepted.map_err(|error| Error::new(refusal(error)))?);
+    }
+    own.try_into().map_err(|error: toml::de::Error| Error::new(format!("[{name}]: {}", error.message())))
 }
 
-fn clone_entry((key, value): (&String, &Value)) -> (String, Value) {
-    (key.clone(), value.clone())
+/// A number in quotes, where only a number can stand, can mean nothing else.
+fn unquoted(value: &Value) -> Value {
+    match value {
+        Value::String(text) => text.trim().parse().unwrap_or_else(|_| value.clone()),
+        Value::Array(items) => Value::Array(items.iter().map(unquoted).collect()),
+        _ => value.clone(),
+    }
 }
 
 /// Puts serde's words for types into the user's.
-fn reword(message: &str, value: &Value) -> String {
+fn reword(message: &str) -> String {
     let Some((_, expected)) = message.rsplit_once("expected ") else { return message.to_owned() };
-    let quoted = if value.is_str() { ", without quotes" } else { "" };
-    match expected {
-        "f64" | "f32" => format!("expected a number{quoted}"),
-        "usize" | "u64" | "u32" | "u16" | "u8" | "i64" | "i32" => format!("expected a whole number{quoted}"),
-        "a boolean" => format!("expected true or false{quoted}"),
-        "path string" => "expected a file name in quotes".to_owned(),
-        _ => format!("expected {expected}"),
-    }
+    let expected = match expected {
+        "f64" | "f32" => "a number",
+        "usize" | "u64" | "u32" | "u16" | "u8" | "i64" | "i32" => "a whole number",
+        "a boolean" => "true or false",
+        "path string" => "a file name in quotes",
+        other => other,
+    };
+    format!("expected {expected}")
 }
 
 fn place(table: &str) -> String {

@@ -11,6 +11,7 @@ mod schedule;
 pub mod shard;
 pub mod slurm;
 pub mod solve;
+mod syntax;
 
 pub use file::Pipeline;
 pub use plan::{Job, Plan};

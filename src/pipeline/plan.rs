@@ -49,6 +49,10 @@ impl Job {
 
 impl Plan {
     pub fn new(pipeline: Pipeline) -> Result<Self> {
+        // Ingesting accepts an edited model file, but a run must not pass over a damaged one.
+        if store::kind_of(&pipeline.model.file)? == Some(Kind::Model) {
+            store::model::read(&pipeline.model.file)?;
+        }
         let ingested = pipeline.model.read()?;
         let model = ingested.model;
         let geometry = pipeline.geometry.resolve(&pipeline.folder, &model)?;

@@ -9,7 +9,7 @@ use super::Output;
 use super::reader::Reader;
 use super::record::{ContentHash, Input, Kind, Origin, Record};
 use super::writer::{Storage, Writer};
-use crate::error::{InFile, Result};
+use crate::error::{InFile, Result, ensure};
 
 /// The spacing is kept exactly, because differences of coordinates would round it.
 #[derive(Serialize, Deserialize)]
@@ -32,11 +32,12 @@ pub fn write(output: Output, model: &Model, history: &[String], notes: &[String]
     let paths = output.inputs().to_vec();
     let folder = output.folder().to_owned();
     let mut writer = Writer::create(output)?;
-    let (written, inputs) = rayon::join(|| write_samples(&mut writer, model), || Input::of_files(&paths, &folder));
+    let hashes = || rayon::join(|| Input::of_files(&paths, &folder), || hash(model));
+    let (written, (inputs, hash)) = rayon::join(|| write_samples(&mut writer, model), hashes);
     written?;
     let Grid { x0, z0, dx, dz, .. } = model.grid();
     let details = Details { x0, z0, dx, dz, notes: notes.to_vec() };
-    writer.finish(&Record::new(Kind::Model, history, inputs?, &details))
+    writer.finish(&Record { hash: Some(hash), ..Record::new(Kind::Model, history, inputs?, &details) })
 }
 
 fn write_samples(writer: &mut Writer, model: &Model) -> Result<()> {
@@ -46,7 +47,7 @@ fn write_samples(writer: &mut Writer, model: &Model) -> Result<()> {
     for (name, units, values) in [("vp", "m/s", Some(model.vp())), ("rho", "kg/m3", model.rho()), ("q", "1", model.q())]
     {
         if let Some(values) = values {
-            writer.array(name, &["x", "z"], units, Storage::Checked, values)?;
+            writer.array(name, &["x", "z"], units, Storage::Hashed, values)?;
         }
     }
     Ok(())
@@ -63,8 +64,14 @@ pub fn read(path: &Path) -> Result<ModelFile> {
     let samples = |name| reader.expect_shape(name, &[grid.nx, grid.nz]).and_then(|()| reader.array(name));
     let optional = |name| reader.has(name).then(|| samples(name)).transpose();
     let model = Model::new(grid, samples("vp")?, optional("rho")?, optional("q")?).in_file(path)?;
-    let history = reader.record().history.clone();
-    let origin = Origin { path: path.to_owned(), hash: hash(&model), history: history.clone() };
+    let (hash, history) = (hash(&model), reader.record().history.clone());
+    ensure!(
+        reader.record().hash.as_ref() == Some(&hash),
+        "{0} has changed since it was written, so it is damaged or was edited; make it again, or accept an edit with \
+         `besselwave ingest {0} -o NEW.h5` and make new nodes",
+        path.display()
+    );
+    let origin = Origin { path: path.to_owned(), hash, history: history.clone() };
     Ok(ModelFile { model, history, origin })
 }
 

@@ -50,7 +50,7 @@ pub struct Record {
     pub inputs: Vec<Input>,
     /// What is particular to the kind.
     pub details: serde_json::Value,
-    /// Of a nodes or weights file: its checksum, and the name by which later stages know its content.
+    /// Of a model, nodes or weights file: its checksum, and the name by which later stages know its content.
     pub hash: Option<String>,
 }
 

@@ -21,7 +21,7 @@ const LARGEST_CHUNK: usize = 1 << 19;
 pub enum Storage {
     /// In one piece, under the content hash in the record. The fastest.
     Hashed,
-    /// In large chunks with Fletcher-32 checksums, which every HDF5 reader checks.
+    /// In chunks with Fletcher-32 checksums, which every HDF5 reader checks.
     Checked,
     /// Likewise, in small chunks, so that one source can be written or read alone.
     CheckedRows,
