@@ -1,0 +1,10 @@
+//! The stage commands and pipelines, run as a user runs them.
+
+mod cache;
+mod clusters;
+mod faults;
+mod folder;
+mod limits;
+mod pipeline;
+mod python;
+mod solve;
