@@ -15,7 +15,7 @@ pub use model::{Grid, Model};
 pub use nodes::{Boundary, Layers, Layout, NodeSettings, Nodes, Top, estimate_nodes};
 pub use num_complex::Complex64;
 pub use solve::{Block, Precision, Probe, SolveSettings, Solver};
-pub use weights::{Scheme, WeightSettings, Weights};
+pub use weights::{Derivative, LocalCondition, LocalSolver, Scheme, WeightSettings, Weights};
 
 /// x and z, in metres.
 pub type Point = [f64; 2];

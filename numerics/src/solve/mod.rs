@@ -1,6 +1,8 @@
 //! Factors the matrix once, then turns sources into fields.
 
 mod check;
+mod distributed;
+mod gaussian;
 mod probe;
 mod settings;
 mod sources;
@@ -8,8 +10,10 @@ mod sources;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use gaussian::Cloud;
 pub use probe::Probe;
 pub use settings::{Precision, SolveSettings};
+use sources::Term;
 
 use crate::error::{Result, ensure};
 use crate::weights::{Discretisation, Source};
@@ -31,14 +35,8 @@ pub struct Block {
     pub probes: Vec<Vec<Complex64>>,
 }
 
-/// Sources solved together, where their fields fit in [`BLOCK_BYTES`].
-const BLOCK_SOURCES: usize = 64;
-const BLOCK_BYTES: f64 = 256e6;
-
-/// How many sources are solved together on this many nodes.
-pub(crate) fn block_size(nodes: f64) -> usize {
-    ((BLOCK_BYTES / (16.0 * nodes)) as usize / 8 * 8).clamp(8, BLOCK_SOURCES)
-}
+/// Sources solved together. Each block's check of its accuracy costs as much as ten sources at every node.
+const BLOCK_SOURCES: usize = 128;
 
 impl<'a> Solver<'a> {
     pub fn new(
@@ -48,6 +46,7 @@ impl<'a> Solver<'a> {
         settings: &SolveSettings,
         progress: Progress,
     ) -> Result<Self> {
+        settings.validate()?;
         let matrix = &weights.matrix;
         ensure!(
             matrix.size() == nodes.points.len(),
@@ -64,9 +63,10 @@ impl<'a> Solver<'a> {
         Ok(Self { problem, matrix, factors, settings: settings.clone() })
     }
 
-    /// How many sources to hand to [`Self::solve`] at once.
+    /// How many sources to hand to [`Self::solve`] at once. Wavefields take 16 bytes a node for each, so hand over fewer
+    /// if those would not fit.
     pub fn block_size(&self) -> usize {
-        block_size(self.matrix.size() as f64)
+        BLOCK_SOURCES
     }
 
     pub fn summary(&self) -> String {
@@ -90,7 +90,20 @@ impl<'a> Solver<'a> {
                 sources.len()
             )
         });
-        warning.into_iter().collect()
+        warning.into_iter().chain(self.width_warning(sources)).collect()
+    }
+
+    fn width_warning(&self, sources: &[Point]) -> Option<String> {
+        let width = self.settings.source_width?;
+        let audible = sources.iter().enumerate().filter(|(_, source)| !self.problem.is_silent(**source));
+        let inside = |&centre: &Point| Cloud::new(&self.problem, centre, width).amplitudes.iter().sum::<f64>();
+        let (first, part) = audible.map(|(index, source)| (index, inside(source))).find(|source| source.1 < 0.995)?;
+        Some(format!(
+            "only {:.0}% of source {} lies inside the model with --source-width {width}, and the rest is left out; keep \
+             sources three widths from the edges, or narrow them",
+            100.0 * part,
+            first + 1
+        ))
     }
 
     /// Prepares to read fields at points inside the model.
@@ -105,8 +118,11 @@ impl<'a> Solver<'a> {
         if sources.is_empty() {
             return Ok(Block { nodes: wavefields.then(Vec::new), probes: vec![Vec::new(); probes.len()] });
         }
-        let sources: Vec<Source> = sources.iter().map(|&position| self.source(position)).collect();
-        let sides = sources::right_hand_sides(&self.problem, self.matrix, &sources);
+        let (count, emitters) = (sources.len(), self.emitters(sources));
+        let mut sides = vec![Vec::new(); count];
+        for (row, source, term) in emitters.terms(|points| sources::row_terms(&self.problem, self.matrix, points)) {
+            sides[source].push((row as u32, term));
+        }
         let mut slots: Vec<u32> = (0..self.matrix.size() as u32).collect();
         let wanted = (!wavefields).then(|| {
             let mut wanted: Vec<u32> = probes.iter().flat_map(|probe| &probe.nodes).copied().collect();
@@ -116,14 +132,59 @@ impl<'a> Solver<'a> {
             wanted
         });
         let solution = self.factors.solve(&sides, wanted.as_deref())?;
+        let read = |probe: &&Probe| {
+            let mut field = probe.interpolate(count, &solution, &slots);
+            for (point, source, term) in emitters.terms(|points| probe.source_terms(&self.problem, points)) {
+                field[point * count + source] += term;
+            }
+            emitters.smooth(&probe.points, transpose(&field, count))
+        };
         Ok(Block {
-            probes: probes.iter().map(|probe| probe.read(&self.problem, &sources, &solution, &slots)).collect(),
-            nodes: wavefields.then(|| transpose(&solution, sources.len())),
+            probes: probes.iter().map(read).collect(),
+            nodes: wavefields.then(|| emitters.smooth(&self.problem.nodes.points, transpose(&solution, count))),
         })
+    }
+
+    fn emitters(&self, sources: &[Point]) -> Emitters {
+        match self.settings.source_width {
+            None => Emitters::Points(sources.iter().map(|&position| self.source(position)).collect()),
+            Some(width) => Emitters::Clouds(sources.iter().map(|&at| Cloud::new(&self.problem, at, width)).collect()),
+        }
     }
 
     fn source(&self, position: Point) -> Source {
         Source { position, spacing: self.problem.nodes.spacing[self.problem.neighbours.nearest(position)] }
+    }
+}
+
+/// The sources of one block.
+enum Emitters {
+    Points(Vec<Source>),
+    Clouds(Vec<Cloud>),
+}
+
+impl Emitters {
+    /// Each source's terms, given those of any point sources.
+    fn terms(&self, of_points: impl Fn(&[Source]) -> Vec<Term>) -> Vec<Term> {
+        match self {
+            Self::Points(points) => of_points(points),
+            Self::Clouds(clouds) => {
+                let terms = |(source, cloud): (usize, &Cloud)| {
+                    cloud.gather(of_points(&cloud.points)).into_iter().map(move |(row, term)| (row, source, term))
+                };
+                clouds.iter().enumerate().flat_map(terms).collect()
+            }
+        }
+    }
+
+    /// Takes the grain of clouds out of fields stored `[source][place]`.
+    fn smooth(&self, places: &[Point], mut fields: Vec<Complex64>) -> Vec<Complex64> {
+        if let Self::Clouds(clouds) = self {
+            fields.par_chunks_mut(places.len().max(1)).zip(clouds).for_each(|(field, cloud)| {
+                field.iter_mut().zip(places).for_each(|(value, &place)| *value -= cloud.graininess(place));
+            });
+        }
+        fields
     }
 }
 

@@ -4,36 +4,24 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::nodes::Role;
-use crate::weights::{Discretisation, Local, Source};
+use crate::weights::{Discretisation, Edge, Local, Source, Workspace};
 
-/// Each source's right-hand side, as (row, value).
-pub(super) fn right_hand_sides(
-    problem: &Discretisation,
-    matrix: &sparse::Matrix,
-    sources: &[Source],
-) -> Vec<Vec<(u32, Complex64)>> {
+/// A stencil, a source, and what the source gives that stencil's row.
+pub(super) type Term = (usize, usize, Complex64);
+
+/// The entries of the sources' right-hand sides.
+pub(super) fn row_terms(problem: &Discretisation, matrix: &sparse::Matrix, sources: &[Source]) -> Vec<Term> {
     let mut pairs = Vec::new();
     for (index, source) in sources.iter().enumerate().filter(|(_, source)| !problem.is_silent(source.position)) {
         let near = problem.neighbours.within(source.position, problem.source_reach(source.spacing));
         pairs.extend(near.filter(|&node| problem.nodes.role(node) == Role::Interior).map(|node| (node, index)));
     }
-    let terms = source_terms(problem, sources, pairs, |local, node| {
-        local.around_node(problem, node);
-        let stored = matrix.starts()[node]..matrix.starts()[node + 1];
-        // A stored row has its mirror images folded in, and they cannot be taken apart again.
-        let unfolded = local.members.iter().map(|member| (member.node, member.mirrored));
-        if unfolded.eq(matrix.columns()[stored.clone()].iter().map(|&node| (node, false))) {
-            local.row.clear();
-            local.row.extend(&matrix.values()[stored]);
-        } else {
-            local.solve_row();
-        }
+    let mut terms = for_each_stencil(pairs, |work, node, near| {
+        work.recall_interior(problem, matrix, node);
+        local_terms(problem, &mut work.local, sources, near)
     });
-    let mut sides = vec![Vec::new(); sources.len()];
-    for (node, source, value) in terms {
-        sides[source].push((node as u32, value));
-    }
-    sides
+    terms.extend(edge_terms(problem, sources));
+    terms
 }
 
 /// For pairs of (stencil, source), that stencil's row applied to the source's local field.
@@ -42,17 +30,44 @@ pub(super) fn right_hand_sides(
 pub(super) fn source_terms(
     problem: &Discretisation,
     sources: &[Source],
-    mut pairs: Vec<(usize, usize)>,
+    pairs: Vec<(usize, usize)>,
     prepare: impl Fn(&mut Local, usize) + Sync,
-) -> Vec<(usize, usize, Complex64)> {
+) -> Vec<Term> {
+    for_each_stencil(pairs, |work, stencil, near| {
+        prepare(&mut work.local, stencil);
+        local_terms(problem, &mut work.local, sources, near)
+    })
+}
+
+fn local_terms(problem: &Discretisation, local: &mut Local, sources: &[Source], near: &[usize]) -> Vec<Complex64> {
+    let near: Vec<Source> = near.iter().map(|&source| sources[source]).collect();
+    let mut terms = vec![Complex64::ZERO; near.len()];
+    local.add_source_terms(problem, &near, &mut terms);
+    terms
+}
+
+fn edge_terms(problem: &Discretisation, sources: &[Source]) -> Vec<Term> {
+    let pairs = problem.edge_nodes.par_iter().with_min_len(64).flat_map_iter(|&node| {
+        let edge = Edge::new(problem, node);
+        let felt = move |source: &Source| !problem.is_silent(source.position) && edge.feels(problem, source);
+        (0..sources.len()).filter(move |&source| felt(&sources[source])).map(move |source| (node, source))
+    });
+    for_each_stencil(pairs.collect(), |work, node, near| {
+        let edge = work.edge(problem, node);
+        near.iter().map(|&source| edge.source_term(problem, &work.local, &sources[source])).collect()
+    })
+}
+
+/// Groups pairs of (stencil, source) by stencil, and asks `terms` for a value for each source of a group.
+fn for_each_stencil(
+    mut pairs: Vec<(usize, usize)>,
+    terms: impl Fn(&mut Workspace, usize, &[usize]) -> Vec<Complex64> + Sync,
+) -> Vec<Term> {
     pairs.sort_unstable();
     let groups: Vec<_> = pairs.chunk_by(|a, b| a.0 == b.0).collect();
-    let terms = groups.par_iter().with_min_len(16).map_init(Local::default, |local, group| {
-        prepare(local, group[0].0);
-        let near: Vec<Source> = group.iter().map(|pair| sources[pair.1]).collect();
-        let mut terms = vec![Complex64::ZERO; near.len()];
-        local.add_source_terms(problem, &near, &mut terms);
-        group.iter().zip(terms).map(|(&(stencil, source), term)| (stencil, source, term))
+    let terms = groups.par_iter().with_min_len(16).map_init(Workspace::default, |work, group| {
+        let near: Vec<usize> = group.iter().map(|pair| pair.1).collect();
+        group.iter().zip(terms(work, group[0].0, &near)).map(|(&(stencil, source), term)| (stencil, source, term))
     });
     terms.flatten_iter().collect()
 }

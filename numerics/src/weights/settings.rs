@@ -1,12 +1,17 @@
 //! What a user can choose about the weights.
 
+use std::str::FromStr;
+
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result, ensure};
+use super::paper::Regularisation;
+use crate::error::{Error, Result, ensure};
 use crate::nodes::{Layout, NodeSettings};
 
 const STENCIL_SIZES: std::ops::RangeInclusive<usize> = 5..=100;
+/// Rows on edges freeze the wavenumber. Above this their weights grow, and magnify what that leaves out.
+const EDGE_CONDITION: f64 = 1e8;
 
 /// Settings of the `weights` stage.
 #[derive(Args, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -24,6 +29,14 @@ pub struct WeightSettings {
     /// Frequency at which the model's speeds hold; turns on the dispersion that goes with Q
     #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
     pub q_frequency: Option<f64>,
+    /// The paper's solver for the rows on absorbing edges and, with --scheme paper, for all rows [default: mdi]
+    #[arg(long, value_enum, value_name = "SOLVER")]
+    pub local_solver: Option<LocalSolver>,
+    /// The condition number that mdi and itmdi give a stencil of n nodes, for the same rows: smooth for
+    /// 10^(7 + sqrt n), rough for 10^(1 + sqrt n), a number, or a fraction below 1 of its own
+    /// [default: 1e8, or smooth with --scheme paper --local-solver]
+    #[arg(long, value_name = "RULE", allow_negative_numbers = true)]
+    pub local_condition: Option<LocalCondition>,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,6 +49,101 @@ pub enum Scheme {
     Paper,
 }
 
+/// How a stencil's ill-conditioned interpolation matrix is solved.
+#[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum LocalSolver {
+    /// Factors the matrix as it is
+    Ldlt,
+    /// Raises its diagonal to reach --local-condition
+    Mdi,
+    /// The same, then undoes most of the change in 15 iterations
+    Itmdi,
+}
+
+/// The paper's rules for the condition number of the matrix of n nodes, once its diagonal is raised.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Written", into = "Written")]
+pub enum LocalCondition {
+    /// 10^(7 + sqrt n), up to 1e14.
+    Smooth,
+    /// 10^(1 + sqrt n), which the paper uses on the BP model.
+    Rough,
+    /// A fraction of the matrix's own.
+    Fraction(f64),
+    /// A given number.
+    Value(f64),
+}
+
+/// A [`LocalCondition`] as files hold it.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged, expecting = "give smooth, rough, a number above 1, or a fraction between 0 and 1")]
+enum Written {
+    Number(f64),
+    Name(String),
+}
+
+impl LocalCondition {
+    /// The target for `size` nodes whose matrix has the condition number `own`.
+    pub(super) fn value(self, size: usize, own: f64) -> f64 {
+        let root = (size as f64).sqrt();
+        match self {
+            Self::Smooth => 10.0_f64.powf(7.0 + root).min(1e14),
+            Self::Rough => 10.0_f64.powf(1.0 + root),
+            // No increment reaches a condition number of 1 or less.
+            Self::Fraction(fraction) => (fraction * own).max(10.0),
+            Self::Value(value) => value,
+        }
+    }
+
+    pub(super) fn validate(self) -> Result<Self> {
+        let (number, usable) = match self {
+            Self::Smooth | Self::Rough => return Ok(self),
+            Self::Fraction(fraction) => (fraction, fraction > 0.0 && fraction < 1.0),
+            Self::Value(value) => (value, value > 1.0 && value.is_finite()),
+        };
+        ensure!(usable, "--local-condition is {number}; {RULES}");
+        Ok(self)
+    }
+}
+
+const RULES: &str = "give smooth, rough, a number above 1, or a fraction between 0 and 1";
+
+impl FromStr for LocalCondition {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Written::Name(text.into()).try_into()
+    }
+}
+
+impl TryFrom<Written> for LocalCondition {
+    type Error = Error;
+
+    fn try_from(written: Written) -> Result<Self> {
+        match written {
+            Written::Number(number) if number < 1.0 => Self::Fraction(number).validate(),
+            Written::Number(number) => Self::Value(number).validate(),
+            Written::Name(name) => match (name.as_str(), name.parse()) {
+                ("smooth", _) => Ok(Self::Smooth),
+                ("rough", _) => Ok(Self::Rough),
+                (_, Ok(number)) => Written::Number(number).try_into(),
+                _ => Err(Error::Invalid(format!("--local-condition is {name:?}; {RULES}"))),
+            },
+        }
+    }
+}
+
+impl From<LocalCondition> for Written {
+    fn from(rule: LocalCondition) -> Self {
+        match rule {
+            LocalCondition::Smooth => Self::Name("smooth".into()),
+            LocalCondition::Rough => Self::Name("rough".into()),
+            LocalCondition::Fraction(number) | LocalCondition::Value(number) => Self::Number(number),
+        }
+    }
+}
+
 impl WeightSettings {
     pub fn validate(&self) -> Result<()> {
         for (option, size) in [("--stencil", self.stencil), ("--boundary-stencil", self.boundary_stencil)] {
@@ -46,13 +154,33 @@ impl WeightSettings {
         if let Some(hz) = self.q_frequency {
             ensure!(hz.is_finite() && hz > 0.0, "--q-frequency is {hz}; give a finite number of hertz above 0");
         }
+        self.local_condition.map(LocalCondition::validate).transpose()?;
         Ok(())
+    }
+
+    /// How the rows on edges are solved for.
+    pub(crate) fn edge_regularisation(&self) -> Regularisation {
+        self.interior_regularisation().unwrap_or(Regularisation {
+            solver: self.local_solver.unwrap_or(LocalSolver::Mdi),
+            target: self.local_condition.unwrap_or(LocalCondition::Value(EDGE_CONDITION)),
+            graded: true,
+        })
+    }
+
+    /// How interior rows are solved for, if every row is to be the paper's own.
+    pub(crate) fn interior_regularisation(&self) -> Option<Regularisation> {
+        let asked = self.scheme == Scheme::Paper && (self.local_solver.is_some() || self.local_condition.is_some());
+        asked.then(|| Regularisation {
+            solver: self.local_solver.unwrap_or(LocalSolver::Mdi),
+            target: self.local_condition.unwrap_or(LocalCondition::Smooth),
+            graded: false,
+        })
     }
 
     /// Nodes in an interior stencil, as given or by default.
     pub(crate) fn stencil_for(&self, nodes: &NodeSettings) -> usize {
         self.stencil.unwrap_or(match nodes.layout {
-            Layout::Adaptive => 14,
+            Layout::Adaptive => 15,
             Layout::Square | Layout::Hex => 13,
         })
     }
