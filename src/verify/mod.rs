@@ -1,1 +1,61 @@
-//! The verify module.
+//! The experiments of Londono and Montegranario (arXiv:1812.04742), run through the product's own stages.
+
+mod baselines;
+mod exact;
+mod green;
+mod impedance;
+mod media;
+mod plane;
+mod problem;
+mod table;
+mod truncation;
+
+use numerics::Model;
+
+use crate::Result;
+pub use table::{Row, Table};
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Experiment {
+    /// Error of a derivative against stencil size, for the three local solvers
+    Truncation,
+    /// Test 1: error against wavenumber at 6 nodes per wavelength
+    Pollution,
+    /// Test 1: error against spacing, with fitted orders
+    Convergence,
+    /// Test 2: plane waves, beside three other schemes
+    PlaneWaves,
+    /// The Green's function with each absorbing condition, and with layers
+    Green,
+    /// The two smooth media
+    Smooth,
+    /// The 2004 BP model, or the synthetic salt model in its place
+    Bp,
+}
+
+/// What is asked of every experiment.
+pub struct Request<'a> {
+    /// Run only the small sizes.
+    pub quick: bool,
+    pub pictures: bool,
+    /// The user's copy of the BP model, and its name.
+    pub bp_model: Option<(&'a Model, String)>,
+}
+
+impl Experiment {
+    /// Hands each table to `finished` as soon as it is complete.
+    pub fn run(self, request: &Request, finished: &mut dyn FnMut(Table) -> Result<()>) -> Result<()> {
+        match self {
+            Self::Truncation => truncation::LATTICES.iter().try_for_each(|case| finished(case.run(request)?)),
+            Self::Pollution => impedance::POLLUTION.iter().try_for_each(|case| finished(case.pollution(request)?)),
+            Self::Convergence => {
+                impedance::CONVERGENCE.iter().try_for_each(|case| finished(case.convergence(request)?))
+            }
+            Self::PlaneWaves => plane::run(request)?.into_iter().try_for_each(finished),
+            Self::Green => finished(green::run(request)?),
+            Self::Smooth => media::SMOOTH.iter().try_for_each(|&medium| finished(media::smooth(medium, request)?)),
+            Self::Bp => finished(media::bp(request)?),
+        }
+    }
+}

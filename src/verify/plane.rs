@@ -1,0 +1,99 @@
+//! The paper's Test 2: plane waves at k h = 1, against angle and against wavenumber.
+
+use std::f64::consts::TAU;
+
+use numerics::{Boundary, Layout, LocalCondition};
+
+use super::Request;
+use super::baselines::Baseline;
+use super::exact::Wave;
+use super::problem::{Method, double_precision, unit_square};
+use super::table::{Figure, Table};
+use crate::Result;
+
+/// In degrees. The hexagonal lattice repeats every 60, and the square one every 90.
+const ANGLES: [f64; 9] = [0.0, 11.25, 22.5, 33.75, 45.0, 56.25, 67.5, 78.75, 90.0];
+const DIAGONAL: usize = 4;
+/// The paper gives none for this test. This is the largest that it uses.
+const EDGE_STENCIL: usize = 25;
+
+struct Scheme {
+    name: &'static str,
+    stencil: usize,
+    /// The part of its own condition number that each local matrix keeps.
+    fraction: f64,
+    rows: Rows,
+}
+
+enum Rows {
+    /// With the factor by which the paper says that they beat the others.
+    Bessel(f64),
+    Other(Baseline),
+}
+
+const SCHEMES: [Scheme; 6] = [
+    Scheme { name: "Bessel 9", stencil: 9, fraction: 1e-4, rows: Rows::Bessel(100.0) },
+    Scheme { name: "Bessel 13", stencil: 13, fraction: 1e-6, rows: Rows::Bessel(1000.0) },
+    Scheme { name: "Gaussian 7", stencil: 7, fraction: 1e-4, rows: Rows::Other(Baseline::Gaussian) },
+    Scheme { name: "rotated 9", stencil: 9, fraction: 1e-4, rows: Rows::Other(Baseline::ROTATED) },
+    Scheme { name: "optimal 9", stencil: 9, fraction: 1e-4, rows: Rows::Other(Baseline::OPTIMAL) },
+    Scheme { name: "refined 9", stencil: 9, fraction: 1e-4, rows: Rows::Other(Baseline::REFINED) },
+];
+
+pub fn run(request: &Request) -> Result<[Table; 2]> {
+    let (smaller, largest): (&[f64], f64) =
+        if request.quick { (&[50.0], 100.0) } else { (&[50.0, 100.0, 200.0], 500.0) };
+    let measure =
+        |k: f64, angles: &[f64]| SCHEMES.iter().map(|scheme| scheme.errors(k, angles)).collect::<Result<Vec<_>>>();
+    let line = |errors: &[Vec<f64>], angle: usize| {
+        SCHEMES.iter().zip(errors).map(|(scheme, errors)| Figure::error(scheme.name, errors[angle])).collect()
+    };
+
+    let mut by_angle = Table::new(
+        "plane-waves-angle",
+        "degrees",
+        format!("largest error at k = {largest} and k h = 1."),
+        "at its worst angle, each other scheme has 10 times the error of the Bessel rows at theirs",
+    );
+    by_angle.text.push("The paper plots these errors, and claims its margins at k = 500.".into());
+    let errors = measure(largest, &ANGLES)?;
+    ANGLES.iter().enumerate().for_each(|(angle, degrees)| by_angle.push(degrees, line(&errors, angle)));
+    let worst: Vec<f64> = errors.iter().map(|errors| errors.iter().copied().fold(0.0, f64::max)).collect();
+    for (ours, &our_error) in SCHEMES.iter().zip(&worst) {
+        let Rows::Bessel(claimed) = ours.rows else { continue };
+        for (other, error) in SCHEMES.iter().zip(&worst).filter(|(other, _)| matches!(other.rows, Rows::Other(_))) {
+            let margin = Figure::plain(&format!("margin of {} over {}", ours.name, other.name), error / our_error);
+            by_angle.summary.push(margin.published((!request.quick).then_some(claimed)).at_least(10.0));
+        }
+    }
+
+    let tolerance = "the error of Bessel 13 stays within 2 times its first";
+    let mut by_k = Table::new("plane-waves-k", "k", "largest error at 45 degrees and k h = 1.", tolerance);
+    for &k in smaller {
+        by_k.push(k, line(&measure(k, &[ANGLES[DIAGONAL]])?, 0));
+    }
+    by_k.push(largest, line(&errors, DIAGONAL));
+    let flat = by_k.column("Bessel 13");
+    let growth = flat.iter().copied().fold(0.0, f64::max) / flat[0];
+    by_k.summary.push(Figure::plain("largest error over the first, Bessel 13", growth).at_most(2.0));
+    if request.pictures {
+        by_angle.add_chart(false)?;
+        by_k.add_chart(true)?;
+    }
+    Ok([by_angle, by_k])
+}
+
+impl Scheme {
+    fn errors(&self, k: f64, angles: &[f64]) -> Result<Vec<f64>> {
+        let layout = if self.stencil == 7 { Layout::Hex } else { Layout::Square };
+        let (model, target) = (unit_square()?, LocalCondition::Fraction(self.fraction));
+        let method =
+            Method { layout, boundary: Boundary::Abc1, ppw: TAU, stencils: [self.stencil, EDGE_STENCIL], target };
+        let mut problem = method.discretise(&model, k / TAU)?;
+        if let Rows::Other(baseline) = self.rows {
+            baseline.apply(&mut problem)?;
+        }
+        let solver = problem.factor(&double_precision())?;
+        angles.iter().map(|&degrees| problem.impedance_error(&solver, Wave::Plane(degrees))).collect()
+    }
+}
