@@ -4,7 +4,7 @@ use crate::array::{self, Array};
 use crate::error::{Result, bail, quoted};
 use crate::length::metres_per;
 use crate::samples::widen;
-use crate::section::{Axis, Format, Found, Hints, Section};
+use crate::section::{Axis, Fastest, Format, Found, Hints, Section};
 
 /// Named arrays of real numbers. A name may have groups before it, separated by `/`.
 pub trait Collection {
@@ -99,6 +99,13 @@ impl Neighbours<'_> {
         self.coordinates(axis).map(|(_, found)| found.value.len()).or_else(stated)
     }
 
+    /// NetCDF-4 numbers its dimensions, and lists those of each array.
+    fn netcdf_order(&self) -> Option<Fastest> {
+        let dimensions = self.collection.attribute(self.name, "_Netcdf4Coordinates")?;
+        let depth = self.collection.attribute(&self.path(self.coordinates(1)?.0), "_Netcdf4Dimid")?;
+        Some(if dimensions.last() == depth.first() { Fastest::Z } else { Fastest::X })
+    }
+
     fn axis(&self, axis: usize, count: usize) -> Option<Axis> {
         let Some((key, Found { value: at, from })) = self.coordinates(axis) else {
             let step = self.number(&[["dx", "dz"][axis]], &["d", "spacing"], axis)?;
@@ -127,6 +134,7 @@ pub fn section_in(collection: &dyn Collection, format: Format, hints: &Hints) ->
     let near = Neighbours { collection, name: &name };
     let by_size = array.order_with(near.count(0), near.count(1));
     let usual = by_size.map_or_else(array::indexed_x_z, |order| Found::new(order, "the sizes stored beside the array"));
+    let usual = near.netcdf_order().map_or(usual, |order| Found::new(order, "the array's dimensions"));
     let mut section = array.into_section(format, usual, hints)?;
     let [nx, nz] = section.shape();
     section.x = near.axis(0, nx).unwrap_or(section.x);

@@ -1,6 +1,7 @@
 //! Units of length, and their spellings in headers.
 
-pub(crate) const FOOT: f64 = 0.3048;
+/// In metres.
+pub const FOOT: f64 = 0.3048;
 
 /// Each spelling with its size in metres.
 pub(crate) const LENGTH_UNITS: [(&str, f64); 15] = [

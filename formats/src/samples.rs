@@ -142,6 +142,6 @@ fn from_fixed_gain([_, gain, high, low]: [u8; 4]) -> f64 {
 }
 
 /// The decimal number that a single-precision header value stands for: 24.384, not 24.384000778.
-pub fn widen(value: f32) -> f64 {
+pub(crate) fn widen(value: f32) -> f64 {
     value.to_string().parse().unwrap_or(value.into())
 }

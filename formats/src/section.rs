@@ -168,15 +168,20 @@ impl Section {
         if self.traces_are_vertical() { [count, samples] } else { [samples, count] }
     }
 
-    /// A window that is not empty, as `[x][z]`. Indices count from the lowest coordinate, however the file runs.
-    pub fn read(&self, x: Range<usize>, z: Range<usize>) -> Vec<f32> {
+    /// Fills `values` with a window that is not empty, as `[x][z]`. Indices count from the lowest coordinate,
+    /// however the file runs.
+    pub fn read(&self, x: Range<usize>, z: Range<usize>, values: &mut [f32]) {
+        assert_eq!(values.len(), x.len() * z.len());
         let [nx, nz] = self.shape();
         let stored = |axis: &Axis, count: usize, range: Range<usize>| {
             if axis.reversed { count - range.end..count - range.start } else { range }
         };
         let (depths, x, z) = (z.len(), stored(&self.x, nx, x), stored(&self.z, nz, z));
-        let mut values =
-            if self.traces_are_vertical() { self.traces.read(x, z) } else { self.traces.read_transposed(z, x) };
+        if self.traces_are_vertical() {
+            self.traces.read(x, z, values);
+        } else {
+            self.traces.read_transposed(z, x, values);
+        }
         // Reversing the whole turns both axes round.
         if self.x.reversed {
             values.reverse();
@@ -184,7 +189,6 @@ impl Section {
         if self.x.reversed != self.z.reversed {
             values.chunks_mut(depths).for_each(<[f32]>::reverse);
         }
-        values
     }
 }
 

@@ -49,6 +49,11 @@ impl Statistics {
 
 /// The least and the greatest value, at the speed of memory. NaN is passed over.
 pub fn range(values: &[f32]) -> (f32, f32) {
+    let blocks = values.par_chunks(BLOCK).map(range_of_block);
+    blocks.reduce(|| (f32::INFINITY, f32::NEG_INFINITY), |a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
+
+fn range_of_block(values: &[f32]) -> (f32, f32) {
     const LANES: usize = 16;
     let (mut low, mut high) = ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]);
     let mut add = |values: &[f32]| {
@@ -163,9 +168,8 @@ impl Traces {
         all
     }
 
-    /// A window, as `[trace][sample]`.
-    pub(crate) fn read(&self, traces: Range<usize>, samples: Range<usize>) -> Vec<f32> {
-        let mut out = vec![0.0; traces.len() * samples.len()];
+    /// Copies a window, as `[trace][sample]`.
+    pub(crate) fn read(&self, traces: Range<usize>, samples: Range<usize>, out: &mut [f32]) {
         let per_block = BLOCK.div_ceil(samples.len());
         out.par_chunks_mut(per_block * samples.len()).enumerate().for_each(|(block, out)| {
             let first = traces.start + block * per_block;
@@ -178,13 +182,11 @@ impl Traces {
             // The file leaves memory as the copy grows, so the peak stays near the size of one of them.
             self.bytes.release(self.start(first)..self.start(last));
         });
-        out
     }
 
-    /// A window, as `[sample][trace]`.
-    pub(crate) fn read_transposed(&self, traces: Range<usize>, samples: Range<usize>) -> Vec<f32> {
+    /// Copies a window, as `[sample][trace]`.
+    pub(crate) fn read_transposed(&self, traces: Range<usize>, samples: Range<usize>, out: &mut [f32]) {
         const STRIP: usize = 32;
-        let mut out = vec![0.0; traces.len() * samples.len()];
         out.par_chunks_mut(STRIP * traces.len()).enumerate().for_each(|(strip, out)| {
             let buffer = &mut [0.0; STRIP][..out.len() / traces.len()];
             for (place, trace) in traces.clone().enumerate() {
@@ -192,7 +194,6 @@ impl Traces {
                 buffer.iter().enumerate().for_each(|(row, &value)| out[row * traces.len() + place] = value as f32);
             }
         });
-        out
     }
 }
 

@@ -33,7 +33,7 @@ pub fn read_model(data: &[u8], format: Option<Format>) {
     }
     if let Ok(section) = source.section(&hints) {
         let [nx, nz] = section.shape();
-        assert_eq!(section.read(0..nx, 0..nz).len(), nx * nz);
+        section.read(0..nx, 0..nz, &mut vec![0.0; nx * nz]);
         assert!([&section.x, &section.z].iter().flat_map(|axis| &axis.step).all(|step| step.value > 0.0));
         section.swapped_axes();
     }

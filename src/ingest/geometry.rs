@@ -1,14 +1,12 @@
-//! Where the samples lie: the user's options weighed against the file's headers, and then the crop.
-
-use std::ops::Range;
+//! Where the samples lie: the user's options weighed against the file's headers.
 
 use clap::ValueEnum;
-use formats::{Axis, Format, Found, Section};
+use formats::{Axis, FOOT, Format, Found, Section};
 use numerics::Grid;
 
 use super::number;
-use super::settings::{IngestSettings, Span};
-use super::units::{FOOT, LengthUnit, SpeedUnit};
+use super::settings::IngestSettings;
+use super::units::{LengthUnit, SpeedUnit};
 use crate::error::{Error, Result, bail, ensure};
 
 /// The whole file's grid, with a note on where each value came from.
@@ -119,42 +117,4 @@ fn length_unit(section: &Section, axis: &Axis, settings: &IngestSettings, speed:
         FOOT => Found::new(FOOT, format!("in feet, by {}; --length-units overrides this", unit.from)),
         metres => Found::new(metres, format!("in units of {metres} m, by {}", unit.from)),
     })
-}
-
-/// The samples to keep.
-pub(super) struct Window {
-    pub grid: Grid,
-    pub x: Range<usize>,
-    pub z: Range<usize>,
-}
-
-pub(super) fn crop(whole: Grid, settings: &IngestSettings, notes: &mut Vec<String>) -> Result<Window> {
-    let x = keep("x", settings.x_range, whole.nx, whole.x0, whole.dx, notes)?;
-    let z = keep("z", settings.z_range, whole.nz, whole.z0, whole.dz, notes)?;
-    Ok(Window { grid: Grid { nx: x.len(), nz: z.len(), x0: whole.x(x.start), z0: whole.z(z.start), ..whole }, x, z })
-}
-
-fn keep(
-    name: &str,
-    span: Option<Span>,
-    count: usize,
-    origin: f64,
-    step: f64,
-    notes: &mut Vec<String>,
-) -> Result<Range<usize>> {
-    let Some(span) = span else { return Ok(0..count) };
-    // An end that is typed for a sample may miss it by rounding.
-    const SLACK: f64 = 1e-4;
-    let start = ((span.low - origin) / step - SLACK).ceil().max(0.0) as usize;
-    let end = (((span.high - origin) / step + SLACK).floor() + 1.0).clamp(0.0, count as f64) as usize;
-    let at = |index: usize| number(origin + index as f64 * step);
-    ensure!(
-        end.saturating_sub(start) >= 2,
-        "--{name}-range {span} keeps fewer than 2 samples of a model that spans {name} = {} to {} m; give a range in \
-         metres inside it",
-        at(0),
-        at(count - 1)
-    );
-    notes.push(format!("kept {name} = {} to {} m of {} to {} m", at(start), at(end - 1), at(0), at(count - 1)));
-    Ok(start..end)
 }

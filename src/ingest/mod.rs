@@ -10,18 +10,19 @@ mod hdf5;
 mod property;
 mod settings;
 mod units;
+mod window;
 
 use std::path::Path;
 
 pub use describe::describe;
 use formats::{Collection, Fastest, Format, Found, Hints, Section, Source};
-use geometry::Window;
 use numerics::Model;
 use property::Companion;
 use rayon::prelude::*;
 pub use settings::IngestSettings;
 use settings::Property;
 use units::{EARTHLY_SPEEDS, SpeedUnit};
+use window::Window;
 
 use crate::error::{Error, InFile, Result, ensure};
 use crate::limits;
@@ -103,7 +104,7 @@ impl IngestSettings {
         let in_feet = self.length_units.map(|unit| unit.in_metres()).or(section.z.unit.as_ref().map(|unit| unit.value));
         let unit = match self.units {
             Some(unit) => Found::new(unit, "--units"),
-            None => units::speed_unit(section.unit.as_ref(), &section.traces.probe(), in_feet == Some(units::FOOT))
+            None => units::speed_unit(section.unit.as_ref(), &section.traces.probe(), in_feet == Some(formats::FOOT))
                 .map_err(|error| with_warnings(error, &section))?,
         };
         section.warnings.extend(section.swapped_axes());
@@ -111,18 +112,18 @@ impl IngestSettings {
         report(&self.file, &section, &mut notes);
         let whole = geometry::resolve(&section, self, unit.value, &mut notes)?;
         notes.push(format!("speed in {}, from {}", unit.value, unit.from));
-        let window = geometry::crop(whole, self, &mut notes)?;
+        let window = window::crop(whole, self, &mut notes)?;
         let size = (whole.x_end() - whole.x0).max(whole.z_end() - whole.z0);
         Ok(Plan { is_mislabelled: section.traces.encoding().kind != stated, section, unit, size, window, notes })
     }
 
     fn speeds(&self, plan: &mut Plan) -> Result<Vec<f32>> {
-        let Window { grid, x, z } = &plan.window;
+        let grid = plan.window.grid;
         let (samples, fix) = (grid.nx * grid.nz, "keep a part of it with --x-range and --z-range");
         ensure!(samples <= MAX_SAMPLES, "the model has {samples} samples, above the limit of {MAX_SAMPLES}; {fix}");
         let properties = 1 + usize::from(self.rho.is_some()) + usize::from(self.q.is_some());
         limits::require_memory((4 * properties * samples) as f64, "the model", fix)?;
-        let (mut speeds, unit) = (plan.section.read(x.clone(), z.clone()), plan.unit.value);
+        let (mut speeds, unit) = (plan.window.read(&plan.section), plan.unit.value);
         if unit != SpeedUnit::Metres {
             convert(&mut speeds, |value| unit.speed(value));
         }

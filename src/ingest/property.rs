@@ -4,9 +4,9 @@ use std::path::Path;
 
 use formats::{Axis, Encoding, Format, Hints, SampleType, Section, Source};
 
-use super::geometry::Window;
 use super::settings::{IngestSettings, Property};
 use super::units::{self, EARTHLY_DENSITIES};
+use super::window::Window;
 use super::{encoding, number, report, section_of};
 use crate::error::{InFile, Result, ensure};
 
@@ -69,7 +69,7 @@ impl Companion<'_> {
 
     fn read(&self, path: &Path, section: &Section, notes: &mut Vec<String>) -> Vec<f32> {
         report(path, section, notes);
-        section.read(self.window.x.clone(), self.window.z.clone())
+        self.window.read(section)
     }
 
     fn open(

@@ -11,7 +11,7 @@ use super::units::{DensityUnit, LengthUnit, SpeedUnit};
 
 const GRID: &str = "Grid, in metres (read from the file where it says)";
 const LAYOUT: &str = "Layout (shared with the --rho and --q files)";
-const MEDIUM: &str = "Medium";
+const CONTENTS: &str = "Contents";
 
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", default, deny_unknown_fields)]
@@ -48,16 +48,16 @@ pub struct IngestSettings {
     pub length_units: Option<LengthUnit>,
 
     /// Unit of the samples: a speed, a slowness or the square of either
-    #[arg(long, value_name = "UNIT", ignore_case = true, help_heading = MEDIUM)]
+    #[arg(long, value_name = "UNIT", ignore_case = true, help_heading = CONTENTS)]
     pub units: Option<SpeedUnit>,
-    /// Density: a file on the same grid
-    #[arg(long, value_name = "FILE", allow_negative_numbers = true, help_heading = MEDIUM)]
+    /// Density: a file on the same grid, or one number
+    #[arg(long, value_name = "FILE|NUMBER", allow_negative_numbers = true, help_heading = CONTENTS)]
     pub rho: Option<Property>,
     /// Unit of the density
-    #[arg(long, value_name = "UNIT", help_heading = MEDIUM)]
+    #[arg(long, value_name = "UNIT", help_heading = CONTENTS)]
     pub rho_units: Option<DensityUnit>,
     /// Quality factor: a file on the same grid, or one number
-    #[arg(long, value_name = "FILE|NUMBER", allow_negative_numbers = true, help_heading = MEDIUM)]
+    #[arg(long, value_name = "FILE|NUMBER", allow_negative_numbers = true, help_heading = CONTENTS)]
     pub q: Option<Property>,
 
     /// The axis that changes from sample to sample; for an array, its last index
@@ -86,16 +86,16 @@ pub struct IngestSettings {
     pub crossline_byte: Option<usize>,
 
     /// Read the file as this format, whatever it looks like
-    #[arg(long, value_name = "FORMAT", help_heading = MEDIUM)]
+    #[arg(long, value_name = "FORMAT", help_heading = CONTENTS)]
     pub file_format: Option<Format>,
     /// The array of an HDF5 or npz file, or the member of an archive, that holds the speed
-    #[arg(long, value_name = "NAME", help_heading = MEDIUM)]
+    #[arg(long, value_name = "NAME", help_heading = CONTENTS)]
     pub dataset: Option<String>,
     /// As --dataset, for the --rho file
-    #[arg(long, value_name = "NAME", help_heading = MEDIUM)]
+    #[arg(long, value_name = "NAME", help_heading = CONTENTS)]
     pub rho_dataset: Option<String>,
     /// As --dataset, for the --q file
-    #[arg(long, value_name = "NAME", help_heading = MEDIUM)]
+    #[arg(long, value_name = "NAME", help_heading = CONTENTS)]
     pub q_dataset: Option<String>,
 }
 

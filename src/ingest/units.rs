@@ -3,12 +3,11 @@
 use std::ops::RangeInclusive;
 
 use clap::ValueEnum;
-use formats::{Found, Statistics};
+use formats::{FOOT, Found, Statistics};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, bail, ensure};
 
-pub(super) const FOOT: f64 = 0.3048;
 /// From loose soil to well past the fastest rock, in m/s.
 pub(super) const EARTHLY_SPEEDS: RangeInclusive<f64> = 50.0..=20_000.0;
 /// In kg/m3. Only the greatest density is held to it, as a model may have air in it.

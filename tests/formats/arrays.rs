@@ -152,6 +152,19 @@ fn hdf5_with_squared_slowness_stored_z_by_x() {
 }
 
 #[test]
+fn netcdf_dimensions_settle_the_order_of_a_square_array() {
+    let axes = [("x", &[2][..], vec![0.0, 20.0]), ("z", &[2], vec![0.0, 10.0])];
+    let folder = hdf5(&[&axes[..], &[("vp", &[2, 2], vec![1500.0, 1510.0, 2000.0, 2010.0])]].concat());
+    let file = hdf5::File::with_options().with_fapl(|access| access.file_locking(false)).open_rw(folder.path("input"));
+    let file = file.unwrap();
+    for (name, key, numbers) in [("vp", "_Netcdf4Coordinates", &[0, 1][..]), ("z", "_Netcdf4Dimid", &[0])] {
+        file.dataset(name).unwrap().new_attr_builder().with_data(numbers).create(key).unwrap();
+    }
+    drop(file);
+    folder.ingest("").has("vp", &[1500.0, 2000.0, 1510.0, 2010.0]).has_grid(GRID);
+}
+
+#[test]
 fn hdf5_with_several_arrays() {
     let folder = hdf5(&[("runs/final", &[NX, NZ], speeds()), ("runs/start", &[NX, NZ], vec![2.0; NX * NZ])]);
     folder.refuses(RAW, &["--dataset", "runs/final"]);

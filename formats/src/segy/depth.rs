@@ -35,7 +35,7 @@ impl TraceFile {
         };
         (section.z, section.x) = if section.fastest.value == Fastest::Z { (along, across) } else { (across, along) };
         if let Err(why) = &line
-            && why.contains("uneven")
+            && why != line::NO_COORDINATES
             && (hints.dx.is_some() || section.x.step.is_ok())
         {
             section.warnings.push(format!("{why}; the traces are taken as evenly spaced"));

@@ -61,8 +61,9 @@ pub(super) mod su {
     pub const F2: usize = 193;
 }
 
-/// Trace header extension 1. Its doubles take no scalar and replace the standard fields where they are not zero.
+/// Trace header extension 1. Its fields take no scalar, and replace the standard ones where they are not zero.
 pub(super) mod extension {
+    pub const FLDR: usize = 17;
     pub const GELEV: usize = 33;
     pub const RECEIVER_DEPTH: usize = 41;
     pub const SELEV: usize = 49;
@@ -70,6 +71,7 @@ pub(super) mod extension {
     pub const SX: usize = 97;
     pub const GX: usize = 113;
     pub const NS: usize = 137;
+    pub const DT: usize = 145;
     pub const CDP_X: usize = 161;
     pub const NAME: usize = 233;
 }
@@ -91,7 +93,7 @@ macro_rules! readers {
 }
 
 impl Header<'_> {
-    readers!(i16, u16, i32, u32, u64, f32, f64);
+    readers!(i16, u16, i32, u32, i64, u64, f32, f64);
 
     /// A trace's field with its scalar applied, or the field of extension 1 that replaces it.
     pub fn scaled(self, byte: usize, scalar: usize, extended: usize) -> f64 {

@@ -4,6 +4,8 @@ use super::fields::{apply_scalar, extension, trace};
 use super::{Container, TraceFile};
 use crate::section::{Axis, Found};
 
+pub(super) const NO_COORDINATES: &str = "the trace headers hold no coordinates that change";
+
 /// An evenly spaced run of traces, in the unit of the coordinates.
 pub(super) struct Line {
     pub fields: &'static str,
@@ -67,7 +69,7 @@ pub(super) fn find(file: &TraceFile) -> Result<Line, String> {
     // Revision 0 leaves the CDP's bytes to the writer, so a fault there is the last to be reported.
     let fault = faults.pop();
     let line = lines.into_iter().next().filter(|line| !line.may_be_index() || fault.is_none());
-    line.ok_or_else(|| fault.unwrap_or_else(|| "the trace headers hold no coordinates that change".into()))
+    line.ok_or_else(|| fault.unwrap_or_else(|| NO_COORDINATES.into()))
 }
 
 fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
@@ -87,7 +89,8 @@ fn measure(points: &[[f64; 2]], fields: &'static str, quantum: f64) -> Result<Li
         let is_along_x = points.iter().all(|point| (point[1] - first[1]).abs() <= slack(chord));
         let is_rounded =
             !is_along_x || points.windows(2).any(|pair| (distance(pair[0], pair[1]) - chord).abs() > 1e-6 * chord);
-        let step = simplest(chord, 1e-9 * chord + if is_rounded { 1.5 * quantum / gaps } else { 0.0 });
+        let step =
+            simplest(chord, 1e-9 * chord + if is_rounded { (1.5 * quantum / gaps).min(0.01 * chord) } else { 0.0 });
         let step = if is_along_x && last[0] < first[0] { -step } else { step };
         return Ok(Line { fields, step, first: is_along_x.then_some(first[0]), quantum, is_crooked: false });
     }

@@ -11,7 +11,7 @@ mod line;
 mod shots;
 mod write;
 
-use fields::{FILE_HEADER_BYTES, Header, TEXT_BYTES, file, trace};
+use fields::{FILE_HEADER_BYTES, Header, TEXT_BYTES, extension, file, trace};
 pub use shots::{ShotFile, ShotTrace};
 pub use write::{GatherLayout, GatherWriter, write_model};
 
@@ -86,7 +86,9 @@ impl TraceFile {
         let extended = self.binary().f64(file::EXTENDED_INTERVAL);
         let is_extended = layout::is_revision_2(self.binary()) && (1e-9..1e9).contains(&extended);
         let in_file = if is_extended { extended } else { self.binary().u16(file::INTERVAL).into() };
-        [in_file, self.header(0).u16(trace::DT).into()].map(|interval| (interval > 0.0).then_some(interval))
+        let in_trace = Some(self.header(0).extended(extension::DT)).filter(|&interval| interval > 0.0);
+        [in_file, in_trace.unwrap_or(self.header(0).u16(trace::DT).into())]
+            .map(|interval| (interval > 0.0).then_some(interval))
     }
 
     /// The first trace's recording delay in milliseconds, which depth files use for metres.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::fields::{Header, extension, trace};
+use super::fields::{Header, TRACE_HEADER_BYTES, extension, trace};
 use super::{Container, TraceFile};
 use crate::archive;
 use crate::bytes::Bytes;
@@ -61,15 +61,20 @@ impl ShotFile {
         self.0.headers().map(|header| self.locate(header)).collect()
     }
 
+    fn metres_per_unit(&self) -> f64 {
+        if self.0.is_in_feet() { FOOT } else { 1.0 }
+    }
+
     fn locate(&self, header: Header) -> ShotTrace {
-        let unit = if self.0.is_in_feet() { FOOT } else { 1.0 };
+        let unit = self.metres_per_unit();
         let height = |byte, extended| header.scaled(byte, trace::SCALEL, extended);
         let (surface, depth) = (height(trace::SELEV, extension::SELEV), height(trace::SDEPTH, extension::SDEPTH));
         // The depth is below the surface, but many writers put the source's own elevation in the surface's field.
         let source_z = if surface == -depth { depth } else { depth - surface };
         let receiver_z = header.extended(extension::RECEIVER_DEPTH) - height(trace::GELEV, extension::GELEV);
+        let extended_shot = header.i64(TRACE_HEADER_BYTES + extension::FLDR);
         ShotTrace {
-            shot: header.i32(trace::FLDR).into(),
+            shot: if extended_shot == 0 { header.i32(trace::FLDR).into() } else { extended_shot },
             channel: header.i32(trace::TRACF).into(),
             source: [header.position(trace::SX, extension::SX)[0] * unit, source_z * unit],
             receiver: [header.position(trace::GX, extension::GX)[0] * unit, receiver_z * unit],
@@ -97,7 +102,7 @@ impl ShotFile {
         );
         let mut traces: Vec<ShotTrace> = headers.iter().map(|&header| self.locate(header)).collect();
         let mut notes = Vec::new();
-        let unit = if self.0.is_in_feet() { FOOT } else { 1.0 };
+        let unit = self.metres_per_unit();
         let has_offsets = headers.iter().any(|header| header.i32(trace::OFFSET) != 0);
         if has_offsets && traces.iter().all(|trace| trace.receiver[0] == 0.0) {
             for (trace, header) in traces.iter_mut().zip(&headers) {

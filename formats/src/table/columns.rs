@@ -2,6 +2,7 @@
 
 use super::number::{Number, Numbers};
 use super::sheet::{Row, Sheet};
+use super::unnamed::{self, Unnamed};
 use crate::error::{Result, bail, ensure, quoted};
 
 /// A column that a reader looks for.
@@ -11,6 +12,12 @@ pub(super) struct Wanted {
     /// Its units, each with its size in SI. Empty for a column that is not converted.
     pub units: &'static [(&'static str, f64)],
     pub required: bool,
+}
+
+impl Wanted {
+    pub fn is_named_in(&self, row: &Row) -> bool {
+        row.cells.iter().any(|cell| analyse(cell, self).is_some())
+    }
 }
 
 /// A wanted column as found.
@@ -86,16 +93,15 @@ fn find(header: &Row, wanted: &Wanted) -> Result<Option<Place>> {
 }
 
 fn is_header(row: &Row, wanted: &[Wanted]) -> bool {
-    let has = |wanted: &Wanted| row.cells.iter().any(|cell| analyse(cell, wanted).is_some());
-    wanted.iter().filter(|wanted| wanted.required).all(has)
+    wanted.iter().filter(|wanted| wanted.required).all(|wanted| wanted.is_named_in(row))
 }
 
-/// Reads the wanted columns in SI units. `unnamed` lists, for each width that a table without a header may
+/// Reads the wanted columns in SI units. `orders` lists, for each width that a table without a header may
 /// have, which wanted column each of its columns is.
 pub(super) fn read(
     sheet: &Sheet,
     wanted: &[Wanted],
-    unnamed: &[&[usize]],
+    orders: &[&[usize]],
     notes: &mut Vec<String>,
 ) -> Result<Vec<Option<Column>>> {
     let (mut places, first_line, width) = match locate_header(sheet, wanted) {
@@ -104,12 +110,11 @@ pub(super) fn read(
             (places, header.line + 1, header.cells.len())
         }
         None => {
-            let (first, order) = first_unnamed_row(sheet, wanted, unnamed, notes)?;
-            let place = |index: usize| {
-                let column = order.iter().position(|&known| known == index)?;
-                Some(Place { column, name: wanted[index].names[0], unit: String::new() })
+            let Unnamed { line, width, columns } = unnamed::locate(sheet, wanted, orders, notes)?;
+            let place = |(wanted, column): (&Wanted, Option<usize>)| {
+                Some(Place { column: column?, name: wanted.names[0], unit: String::new() })
             };
-            ((0..wanted.len()).map(place).collect(), first.line, order.len())
+            (wanted.iter().zip(columns).map(place).collect(), line, width)
         }
     };
     let mut rows = sheet.rows().skip_while(|row| row.line < first_line).peekable();
@@ -164,59 +169,6 @@ fn locate_header(sheet: &Sheet, wanted: &[Wanted]) -> Option<Row> {
     })
 }
 
-fn first_unnamed_row<'a>(
-    sheet: &Sheet,
-    wanted: &[Wanted],
-    unnamed: &[&'a [usize]],
-    notes: &mut Vec<String>,
-) -> Result<(Row, &'a [usize])> {
-    let names = |order: &[usize]| order.iter().map(|&index| wanted[index].names[0]).collect::<Vec<_>>().join(",");
-    let header = names(unnamed[0]);
-    let is_data = |row: &Row| row.numbers() == row.filled().len();
-    let first = sheet.rows().find(is_data);
-    let above = sheet.rows().take_while(|row| first.as_ref().is_none_or(|first| row.line < first.line));
-    let Some(first) = first.clone() else {
-        let Some(top) = sheet.rows().next() else { bail!("the file holds no table; expected the columns {header}") };
-        bail!("found no header that names the columns {header}; line {} has {}", top.line, top.text());
-    };
-    let width = first.filled().len();
-    for row in above {
-        // Titles are passed over, but never a header with other names, nor a row of data with a slip in it.
-        let is_adjacent = row.line + 1 == first.line;
-        let is_named = wanted.iter().any(|wanted| row.cells.iter().any(|cell| analyse(cell, wanted).is_some()));
-        let is_wordy = |cell: &String| cell.chars().filter(|c| c.is_alphabetic()).count() > 3;
-        let is_as_wide = row.cells.len() == first.cells.len();
-        ensure!(
-            !(is_as_wide
-                && row.numbers() == 0
-                && (is_named || (is_adjacent && width > 1 && !sheet.is_split_on_blanks()))),
-            "line {}: the header has {}; name the columns {header}",
-            row.line,
-            row.text()
-        );
-        let has_slip =
-            |cell: &String| Number::parse(cell).is_none() && (!is_wordy(cell) || cell.contains(char::is_numeric));
-        if is_as_wide
-            && row.numbers() > 0
-            && (row.cells.iter().any(has_slip) || (is_adjacent && !sheet.is_split_on_blanks()))
-        {
-            return Ok((row, unnamed.iter().find(|order| order.len() == width).unwrap_or(&unnamed[0])));
-        }
-        if row.cells.iter().any(|cell| cell.contains(char::is_numeric)) {
-            notes.push(format!("line {}: passed over {} as a title", row.line, row.text()));
-        }
-    }
-    let Some(order) = unnamed.iter().find(|order| order.len() == width) else {
-        bail!(
-            "line {} has {width} number(s) and no header says which is which; add a first line that names the \
-             columns, such as {header}",
-            first.line
-        );
-    };
-    notes.push(format!("no header: read the columns as {}", names(order)));
-    Ok((first, order))
-}
-
 fn bare(unit: &str) -> String {
     unit.trim_matches(['(', ')', '[', ']', ' ', '-']).to_lowercase()
 }
@@ -228,7 +180,9 @@ fn is_rule(cell: &str) -> bool {
 fn is_units_row(row: &Row, wanted: &[Wanted], places: &[Option<Place>]) -> bool {
     wanted.iter().zip(places).any(|(wanted, place)| {
         let cell = place.as_ref().and_then(|place| row.cells.get(place.column));
-        cell.is_some_and(|cell| cell.starts_with(['(', '[']) || wanted.units.iter().any(|unit| unit.0 == bare(cell)))
+        cell.is_some_and(|cell| {
+            cell == "-" || cell.starts_with(['(', '[']) || wanted.units.iter().any(|unit| unit.0 == bare(cell))
+        })
     })
 }
 

@@ -7,6 +7,7 @@ mod columns;
 mod matrix;
 mod number;
 mod sheet;
+mod unnamed;
 
 use std::path::Path;
 

@@ -123,7 +123,9 @@ impl Numbers {
                  without grouping and with one more decimal, as in 1500.0 or 1.5000"
             ),
         };
-        if self.decimal_marks.is_empty() && (decimal == ',' || separator == b';') {
+        if self.decimal_marks.is_empty()
+            && (decimal == ',' || separator == b';' || (separator != b',' && self.any_unmarked))
+        {
             notes.push(format!("line {line}: took the mark in {cell} as a decimal mark, not as grouping thousands"));
         }
         for (place, _) in self.doubtful.into_iter().filter(|&(_, mark)| mark != decimal) {

@@ -2,6 +2,7 @@
 
 mod archives;
 mod round_trips;
+mod shots;
 mod tables;
 
 use besselwave_formats::{Hints, Section, Source};
@@ -12,7 +13,9 @@ fn section(bytes: Vec<u8>, hints: &Hints) -> besselwave_formats::Result<Section>
 
 fn values(section: &Section) -> Vec<f32> {
     let [nx, nz] = section.shape();
-    section.read(0..nx, 0..nz)
+    let mut values = vec![0.0; nx * nz];
+    section.read(0..nx, 0..nz, &mut values);
+    values
 }
 
 #[track_caller]

@@ -56,7 +56,9 @@ proptest! {
             let read = section(bytes, &Hints { nx: Some(nx), nz: Some(nz), ..Hints::default() })?;
             prop_assert_eq!(&values(&read), &samples);
             let window: Vec<f32> = samples.chunks(nz).skip(1).flat_map(|trace| &trace[..nz - 1]).copied().collect();
-            prop_assert_eq!(read.read(1..nx, 0..nz - 1), window);
+            let mut found = vec![0.0; window.len()];
+            read.read(1..nx, 0..nz - 1, &mut found);
+            prop_assert_eq!(found, window);
         }
     }
 

@@ -40,6 +40,9 @@ fn ordinary_forms_give_the_same_points() {
         "x_km,z\n1.5005,20\n-0.03,12.25\n",
         "x,z\nkm,m\n1.5005,20\n-0.03,12.25\n",
         "x,elevation\n1500.5,-20\n-30,-12.25\n",
+        "x,z\n-,-\n1500.5,20\n-30,12.25\n",
+        "S1,1500.5,20\nS2,-30,12.25\n",
+        "1500.5 m 20 m\n-30 m 12.25 m\n",
         "x,y\n1500.5,20\n-30,12.25\n",
         "| x | z |\n|---|---|\n| 1500.5 | 20 |\n| -30 | 12.25 |\n",
     ] {
@@ -90,6 +93,8 @@ fn doubtful_tables_are_refused_by_their_line() {
         ("x,z\n100,5,20,5\n", "semicolons"),
         ("1,100,20\n2,200,20\n", "no header says"),
         ("x\n100\n200\n", "name the columns x,z"),
+        ("1.5 km 20 m\n", "no header that names"),
+        ("name,lat,lon\nS1,60,5\n", "name the columns x,z"),
         ("lat,lon\n60,5\n", "name the columns x,z"),
         ("x,offset\n100,20\n", "name the columns x,z"),
         ("sx,sz,gx,gz\n1,2,3,4\n", "could both be x"),
