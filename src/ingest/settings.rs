@@ -100,11 +100,6 @@ pub struct IngestSettings {
 }
 
 impl IngestSettings {
-    /// A file with no options.
-    pub fn for_file(file: impl Into<PathBuf>) -> Self {
-        Self { file: file.into(), ..Self::default() }
-    }
-
     /// The same settings with their paths taken as relative to `folder`.
     pub fn relative_to(&self, folder: &Path) -> Self {
         let resolve = |path: &Path| if path == "-" || path == "" { path.to_owned() } else { folder.join(path) };

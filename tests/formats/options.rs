@@ -6,7 +6,8 @@ use crate::support::{Folder, NX, NZ, floats, speed, speeds, speeds_by_row};
 
 #[test]
 fn speeds_slownesses_and_their_squares() {
-    let cases: [(&str, fn(f64) -> f64); 7] = [
+    type Stored = fn(f64) -> f64;
+    let cases: [(&str, Stored); 7] = [
         ("ft/s", |c| c / 0.3048),
         ("s/m", |c| 1.0 / c),
         ("s/km", |c| 1e3 / c),

@@ -11,7 +11,7 @@ pub(crate) fn parse_matrix(text: &str, total: Option<usize>, notes: &mut Vec<Str
     let sheet = Sheet::new(text);
     let mut rows = sheet.rows().peekable();
     let mut last_title = None;
-    while let Some(title) = rows.next_if(|row| is_title(row)) {
+    while let Some(title) = rows.next_if(is_title) {
         if notes.len() < 5 {
             notes.push(format!("line {}: passed over {} as a title", title.line, title.text()));
         }
