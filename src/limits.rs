@@ -38,6 +38,16 @@ pub fn free_memory() -> FreeMemory {
     .expect("the list is not empty")
 }
 
+/// glibc reserves 64 MB of address space for each thread's heap, which on a large machine is all of a `ulimit -v`.
+/// Under such a limit, threads share heaps. Call it before starting any.
+pub fn conserve_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if let Some(limit) = soft_limit(libc::RLIMIT_AS) {
+        // SAFETY: mallopt only sets a number, and no other thread is allocating.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, (limit / 2e9).ceil() as libc::c_int) };
+    }
+}
+
 /// Refuses with "`what` needs about 9 GB of memory, but 4 GB is free ...; `fix`".
 pub fn require_memory(bytes: f64, what: &str, fix: &str) -> Result<()> {
     if bytes < SMALL_BYTES {

@@ -23,7 +23,7 @@ enum Action {
     /// List the entries, the longest unused first
     #[command(after_help = "Example:\n  besselwave cache list out/cache")]
     List {
-        /// A pipeline file, or a cache folder
+        /// A pipeline file, its output folder, or a cache folder
         path: PathBuf,
         /// Print JSON
         #[arg(long)]
@@ -36,7 +36,7 @@ enum Action {
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  besselwave cache prune out/cache --older-than 30 --max-size 50GB")]
 struct Prune {
-    /// A pipeline file, or a cache folder
+    /// A pipeline file, its output folder, or a cache folder
     path: PathBuf,
     /// Remove what this pipeline file does not use
     #[arg(long)]
@@ -60,7 +60,11 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn open(path: &Path) -> Result<Cache> {
-    Ok(if path.is_dir() { Cache::new(path) } else { Cache::new(&Pipeline::read(path)?.cache) })
+    let inside = path.join("cache");
+    Ok(match path.is_dir() {
+        true => Cache::new(if inside.is_dir() { &inside } else { path }),
+        false => Cache::new(&Pipeline::read(path)?.cache),
+    })
 }
 
 fn list(cache: &Cache, json: bool) -> Result<()> {

@@ -68,6 +68,7 @@ pub fn main() -> ExitCode {
     // This variable would override the choice to leave locking to `Output`, whose lock HDF5 would then trip over.
     // SAFETY: no other thread exists yet.
     unsafe { std::env::remove_var("HDF5_USE_FILE_LOCKING") };
+    crate::limits::conserve_address_space();
     match dispatch(Cli::parse()) {
         Ok(()) | Err(Error::ClosedPipe) => ExitCode::SUCCESS,
         Err(error) => {

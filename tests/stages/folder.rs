@@ -84,10 +84,10 @@ impl Folder {
         command
     }
 
-    /// The command under the shell's `ulimit` with these options. Each thread reserves address space, so two run.
+    /// The command under the shell's `ulimit` with these options.
     pub fn limited(&self, ulimit: &str, line: &str) -> Command {
         let mut command = self.program("sh");
-        command.args(["-c", &format!("ulimit {ulimit} && exec \"$0\" --threads 2 {line}"), PROGRAM]);
+        command.args(["-c", &format!("ulimit {ulimit} && exec \"$0\" {line}"), PROGRAM]);
         command
     }
 

@@ -1,6 +1,6 @@
 //! Jobs that cannot fit or cannot be right are refused at once.
 
-use crate::folder::{Folder, INGEST, NODES, PIPELINE, SOLVE, WEIGHTS};
+use crate::folder::{Folder, INGEST, NODES, PIPELINE, SOLVE, WEIGHTS, succeed};
 
 /// 4 GB of address space. The 5 s are of processor time, which other work on the machine does not use up.
 const CAP: &str = "-v 3906250 && ulimit -t 5";
@@ -66,6 +66,12 @@ fn a_model_that_changed_after_its_nodes_were_made() {
     refuses(&folder, "weights nodes.h5 -o other.h5", &["model.h5 has changed", "nodes.h5"]);
     refuses(&folder, SOLVE, &["model.h5 has changed"]);
     folder.all(&[NODES, WEIGHTS, SOLVE]);
+}
+
+#[test]
+fn many_threads_do_not_use_up_the_cap() {
+    let folder = Folder::with_weights();
+    succeed(&mut folder.limited("-v 2000000", &format!("{SOLVE} --grid 3 --threads 48")));
 }
 
 #[test]
