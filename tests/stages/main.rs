@@ -3,6 +3,7 @@
 mod cache;
 mod clusters;
 mod faults;
+mod fixtures;
 mod folder;
 mod limits;
 mod pipeline;
