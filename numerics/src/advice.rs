@@ -64,6 +64,25 @@ pub fn warnings(model: &Model, nodes: &Nodes, settings: &WeightSettings) -> Vec<
                 .into(),
         );
     }
+    let [width, depth] = model.grid().size();
+    let across = width.min(depth) * nodes.frequency.omega().norm() / (TAU * f64::from(fastest));
+    if nodes.settings.boundary != Boundary::Pml && across < 1.0 {
+        found.push(format!(
+            "the model is only {across:.2} wavelengths across, and absorbing conditions do not absorb near fields; \
+             use --boundary pml"
+        ));
+    }
+    if settings.local_solver.is_some() || settings.local_condition.is_some() {
+        let unused = nodes.settings.boundary == Boundary::Pml && settings.scheme == Scheme::Medium;
+        found.push(format!(
+            "--local-solver and --local-condition {}",
+            if unused {
+                "have no effect with --boundary pml and --scheme medium"
+            } else {
+                "give the paper's experimental rows, which can be 50% off; leave them out, or use solve --check"
+            }
+        ));
+    }
     if let Some((ratio, [x, z])) = strongest_density_step(model).filter(|step| step.0 > STRONGEST_DENSITY_STEP) {
         found.push(format!(
             "the density changes {ratio:.0}-fold between neighbouring samples at x = {x} m, z = {z} m; past \

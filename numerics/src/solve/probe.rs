@@ -50,22 +50,8 @@ impl Probe {
         Self { points: points.to_vec(), by_x, chunks, nodes }
     }
 
-    /// The field as `[source][point]`. `solution` is `[slot][source]`, and `slots` gives each node's slot.
-    pub(super) fn read(
-        &self,
-        problem: &Discretisation,
-        sources: &[Source],
-        solution: &[Complex64],
-        slots: &[u32],
-    ) -> Vec<Complex64> {
-        let mut field = self.interpolate(sources.len(), solution, slots);
-        for (point, source, term) in self.source_terms(problem, sources) {
-            field[point * sources.len() + source] += term;
-        }
-        super::transpose(&field, sources.len())
-    }
-
     /// `count` fields as `[point][field]`, taken to be smooth everywhere.
+    /// `solution` is `[slot][field]`, and `slots` gives each node's slot.
     pub(super) fn interpolate(&self, count: usize, solution: &[Complex64], slots: &[u32]) -> Vec<Complex64> {
         let mut field = vec![Complex64::ZERO; self.points.len() * count];
         field.par_chunks_mut(CHUNK * count).zip(&self.chunks).for_each(|(field, rows)| {

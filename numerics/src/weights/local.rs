@@ -68,7 +68,7 @@ impl Local {
     /// Finds the stencil of an interior node and samples the medium around it.
     pub fn around_node(&mut self, problem: &Discretisation, node: usize) {
         let (centre, spacing) = (problem.nodes.points[node], problem.nodes.spacing[node]);
-        problem.neighbours.stencil_near(centre, spacing, problem.stencil, &mut self.members);
+        problem.neighbours.stencil_near(centre, spacing, problem.stencil_at(node), &mut self.members);
         self.sample(problem, centre, spacing, false);
     }
 
