@@ -9,7 +9,7 @@ use crate::Result;
 use crate::store::model::ModelFile;
 
 pub(super) fn write(out: &mut dyn Write, file: &ModelFile, part: Part, format: Format) -> Result<String> {
-    let ModelFile { model, history, .. } = file;
+    let (model, history) = (&file.model, &file.origin.history);
     let (name, unit, values) = match part {
         Part::Rho => ("density", "kg/m3", model.rho().unwrap_or_default()),
         Part::Q => ("quality factor", "1", model.q().unwrap_or_default()),

@@ -62,7 +62,8 @@ impl IngestSettings {
     pub fn read(&self) -> Result<Ingested> {
         let (path, hints) = (&self.file, self.hints());
         ensure!(path != "", "the model has no file; give `file`");
-        let [stored_rho, stored_q] = self.stored_properties()?;
+        let mut warnings = Vec::new();
+        let [stored_rho, stored_q] = self.stored_properties(&mut warnings)?;
         let open = || section_of(&Source::open(path, &hints)?, path, &hints);
         let mut plan = open().and_then(|section| self.plan(section)).in_file(path)?;
         let vp = self.speeds(&mut plan).in_file(path)?;
@@ -72,14 +73,21 @@ impl IngestSettings {
         let q = self.q.clone().or(stored_q).map(|q| companion.quality(&q, &mut notes)).transpose()?;
         let model =
             Model::new(window.grid, vp, rho, q).map_err(|error| with_warnings(error, &section)).in_file(path)?;
+        notes.append(&mut warnings);
         notes.sort_by_key(|note| note.starts_with("warning"));
         Ok(Ingested { model, notes })
     }
 
     /// A model file of our own keeps its density and Q when it is ingested again, to be cropped.
-    fn stored_properties(&self) -> Result<[Option<Property>; 2]> {
+    fn stored_properties(&self, warnings: &mut Vec<String>) -> Result<[Option<Property>; 2]> {
         let Some(kind) = store::kind_of(&self.file)? else { return Ok([None, None]) };
         ensure!(kind == Kind::Model, "{} is a besselwave {kind} file; give a velocity model", self.file.display());
+        // Ingesting again is also how a model that was edited on purpose is accepted.
+        if store::model::read(&self.file).is_err() {
+            let name = self.file.display();
+            warnings
+                .push(format!("warning: {name} was edited or damaged after it was written; it is read as it is now"));
+        }
         let file = hdf5::Hdf5::open(&self.file).in_file(&self.file)?;
         let holds = |name| file.shapes().iter().any(|array| array.0 == name);
         Ok(["rho", "q"].map(|name| holds(name).then(|| Property::File(self.file.clone()))))

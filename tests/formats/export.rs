@@ -38,6 +38,17 @@ fn a_model_comes_back_from_every_format() {
 }
 
 #[test]
+fn an_edited_model_is_ingested_again_with_a_warning() {
+    let folder = with_model();
+    folder.ingest_file("small.h5", "").has_no_warning();
+    let mut bytes = std::fs::read(folder.path("small.h5")).unwrap();
+    let first = bytes.windows(8).position(|word| word == floats([1500.0, 1700.0])).unwrap();
+    bytes[first..][..4].copy_from_slice(&floats([1400.0]));
+    folder.write("edited.h5", bytes);
+    folder.ingest_file("edited.h5", "").says("edited or damaged").says("1400 to");
+}
+
+#[test]
 fn su_and_rsf_stream_and_a_closed_pipe_ends_quietly() {
     let folder = Folder::with(1500f32.to_le_bytes().repeat(500 * 500));
     folder.run("ingest input --nx 500 --nz 500 --dx 5 --dz 5 -o large.h5");
