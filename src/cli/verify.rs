@@ -56,24 +56,18 @@ pub fn run(args: Args) -> Result<()> {
     if !args.json {
         report::print("The paper's figures are in brackets.\n")?;
     }
-    let mut rows: Vec<Row> = Vec::new();
+    let (mut rows, mut failures) = (Vec::<Row>::new(), Vec::new());
     for experiment in Experiment::value_variants().iter().copied().filter(chosen) {
         experiment.run(&request, &mut |table| {
             rows.extend(table.rows());
+            failures.extend(table.failures());
             show(&table, &args)
         })?;
     }
     if args.json {
         report::print_json(&rows)?;
     }
-    let failed: Vec<&str> = rows.iter().filter(|row| !row.passed).map(|row| row.name.as_str()).collect();
-    ensure!(
-        failed.is_empty(),
-        "{} of {} rows are out of tolerance:\n  {}",
-        failed.len(),
-        rows.len(),
-        failed.join("\n  ")
-    );
+    ensure!(failures.is_empty(), "these figures are out of tolerance:\n  {}", failures.join("\n  "));
     let published = rows.iter().filter(|row| row.published.is_some()).count();
     let summary = format!("{} within tolerance, {published} of them published", units::counted(rows.len(), "error"));
     report::done(summary, started);

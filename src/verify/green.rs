@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use numerics::{Boundary, Complex64, Layout, LocalCondition, Point, SolveSettings, Solver};
+use numerics::{Boundary, Complex64, Layout, LocalCondition, LocalSolver, Point, SolveSettings, Solver};
 use plot::LineChart;
 
 use super::Request;
@@ -43,8 +43,8 @@ pub fn run(request: &Request) -> Result<Table> {
     table.text.push("The paper shows abc3 in pictures only.".into());
     let (model, width) = (unit_square()?, WIDTH * TAU / (PPW * k));
     for (name, boundary, order) in BOUNDARIES {
-        let target = LocalCondition::Smooth;
-        let method = Method { layout: Layout::Square, boundary, ppw: PPW, stencils: [9, 19], target };
+        let (solver, target) = (LocalSolver::Mdi, LocalCondition::Smooth);
+        let method = Method { layout: Layout::Square, boundary, ppw: PPW, stencils: [9, 19], solver, target };
         let problem = method.discretise(&model, k / TAU)?;
         let solver = problem.factor(&SolveSettings { source_width: Some(width), ..double_precision() })?;
         let mut figures = vec![Figure::count("nodes", problem.nodes.points.len()), condition(&solver)?];

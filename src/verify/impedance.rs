@@ -1,6 +1,6 @@
 //! The paper's Test 1: two known waves in the unit square, from their impedance data.
 
-use numerics::{Boundary, Layout, LocalCondition};
+use numerics::{Boundary, Layout, LocalCondition, LocalSolver};
 
 use super::Request;
 use super::exact::Wave;
@@ -156,7 +156,14 @@ impl Case {
     /// `fraction` is the part of its own condition number that each local matrix keeps.
     fn line(&self, wavelengths: f64, ppw: f64, fraction: f64, published: [f64; 4]) -> Result<Vec<Figure>> {
         let (model, target) = (unit_square()?, LocalCondition::Fraction(fraction));
-        let method = Method { layout: self.layout, boundary: Boundary::Abc1, ppw, stencils: self.stencils, target };
+        let method = Method {
+            layout: self.layout,
+            boundary: Boundary::Abc1,
+            ppw,
+            stencils: self.stencils,
+            solver: LocalSolver::Mdi,
+            target,
+        };
         let problem = method.discretise(&model, wavelengths)?;
         let solver = problem.factor(&double_precision())?;
         let nodes = Figure::count("nodes", problem.nodes.points.len());

@@ -1,7 +1,8 @@
 //! The paper's varying media (its section 5.2): sizes, condition numbers and times.
 
 use numerics::{
-    Boundary, Complex64, Grid, Layout, LocalCondition, Model, Point, SolveSettings, Solver, WeightSettings, Weights,
+    Boundary, Complex64, Grid, Layout, LocalCondition, LocalSolver, Model, Point, SolveSettings, Solver,
+    WeightSettings, Weights,
 };
 
 use super::Request;
@@ -34,6 +35,7 @@ const METHOD: Method = Method {
     boundary: Boundary::Abc2,
     ppw: 10.0,
     stencils: [19, 25],
+    solver: LocalSolver::Mdi,
     target: LocalCondition::Rough,
 };
 const SETTINGS: &str = "nodes per wavelength, with stencils of 19 and 25 nodes and the second-order condition";

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use numerics::{Boundary, Layout, LocalCondition};
+use numerics::{Boundary, Layout, LocalCondition, LocalSolver};
 
 use super::Request;
 use super::baselines::Baseline;
@@ -20,8 +20,6 @@ const EDGE_STENCIL: usize = 25;
 struct Scheme {
     name: &'static str,
     stencil: usize,
-    /// The part of its own condition number that each local matrix keeps.
-    fraction: f64,
     rows: Rows,
 }
 
@@ -32,12 +30,12 @@ enum Rows {
 }
 
 const SCHEMES: [Scheme; 6] = [
-    Scheme { name: "Bessel 9", stencil: 9, fraction: 1e-4, rows: Rows::Bessel(100.0) },
-    Scheme { name: "Bessel 13", stencil: 13, fraction: 1e-6, rows: Rows::Bessel(1000.0) },
-    Scheme { name: "Gaussian 7", stencil: 7, fraction: 1e-4, rows: Rows::Other(Baseline::Gaussian) },
-    Scheme { name: "rotated 9", stencil: 9, fraction: 1e-4, rows: Rows::Other(Baseline::ROTATED) },
-    Scheme { name: "optimal 9", stencil: 9, fraction: 1e-4, rows: Rows::Other(Baseline::OPTIMAL) },
-    Scheme { name: "refined 9", stencil: 9, fraction: 1e-4, rows: Rows::Other(Baseline::REFINED) },
+    Scheme { name: "Bessel 9", stencil: 9, rows: Rows::Bessel(100.0) },
+    Scheme { name: "Bessel 13", stencil: 13, rows: Rows::Bessel(1000.0) },
+    Scheme { name: "Gaussian 7", stencil: 7, rows: Rows::Other(Baseline::Gaussian) },
+    Scheme { name: "rotated 9", stencil: 9, rows: Rows::Other(Baseline::ROTATED) },
+    Scheme { name: "optimal 9", stencil: 9, rows: Rows::Other(Baseline::OPTIMAL) },
+    Scheme { name: "refined 9", stencil: 9, rows: Rows::Other(Baseline::REFINED) },
 ];
 
 pub fn run(request: &Request) -> Result<[Table; 2]> {
@@ -53,9 +51,9 @@ pub fn run(request: &Request) -> Result<[Table; 2]> {
         "plane-waves-angle",
         "degrees",
         format!("largest error at k = {largest} and k h = 1."),
-        "at its worst angle, each other scheme has 10 times the error of the Bessel rows at theirs",
+        if request.quick { "a margin of 10" } else { "half the margin that the paper claims" },
     );
-    by_angle.text.push("The paper plots these errors, and claims its margins at k = 500.".into());
+    by_angle.text.push("A margin is the ratio of two schemes' errors, each at its worst angle.".into());
     let errors = measure(largest, &ANGLES)?;
     ANGLES.iter().enumerate().for_each(|(angle, degrees)| by_angle.push(degrees, line(&errors, angle)));
     let worst: Vec<f64> = errors.iter().map(|errors| errors.iter().copied().fold(0.0, f64::max)).collect();
@@ -63,7 +61,11 @@ pub fn run(request: &Request) -> Result<[Table; 2]> {
         let Rows::Bessel(claimed) = ours.rows else { continue };
         for (other, error) in SCHEMES.iter().zip(&worst).filter(|(other, _)| matches!(other.rows, Rows::Other(_))) {
             let margin = Figure::plain(&format!("margin of {} over {}", ours.name, other.name), error / our_error);
-            by_angle.summary.push(margin.published((!request.quick).then_some(claimed)).at_least(10.0));
+            by_angle.summary.push(if request.quick {
+                margin.at_least(10.0)
+            } else {
+                margin.published(claimed).at_least(0.5 * claimed)
+            });
         }
     }
 
@@ -86,9 +88,17 @@ pub fn run(request: &Request) -> Result<[Table; 2]> {
 impl Scheme {
     fn errors(&self, k: f64, angles: &[f64]) -> Result<Vec<f64>> {
         let layout = if self.stencil == 7 { Layout::Hex } else { Layout::Square };
-        let (model, target) = (unit_square()?, LocalCondition::Fraction(self.fraction));
-        let method =
-            Method { layout, boundary: Boundary::Abc1, ppw: TAU, stencils: [self.stencil, EDGE_STENCIL], target };
+        // The paper names no solver. On 13 nodes the increment itself disperses, unless the iterations undo it.
+        let (solver, fraction) = if self.stencil == 13 { (LocalSolver::Itmdi, 1e-6) } else { (LocalSolver::Mdi, 1e-4) };
+        let (model, target) = (unit_square()?, LocalCondition::Fraction(fraction));
+        let method = Method {
+            layout,
+            boundary: Boundary::Abc1,
+            ppw: TAU,
+            stencils: [self.stencil, EDGE_STENCIL],
+            solver,
+            target,
+        };
         let mut problem = method.discretise(&model, k / TAU)?;
         if let Rows::Other(baseline) = self.rows {
             baseline.apply(&mut problem)?;

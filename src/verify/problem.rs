@@ -24,6 +24,7 @@ pub struct Method {
     pub ppw: f64,
     /// Nodes in interior stencils, and in those on the edges.
     pub stencils: [usize; 2],
+    pub solver: LocalSolver,
     pub target: LocalCondition,
 }
 
@@ -47,14 +48,14 @@ pub fn double_precision() -> SolveSettings {
 
 impl Method {
     pub fn discretise(self, model: &Model, hz: f64) -> Result<Problem<'_>> {
-        let Self { layout, boundary, ppw, stencils, target } = self;
+        let Self { layout, boundary, ppw, stencils, solver, target } = self;
         let frequency = Frequency::new(hz, 0.0)?;
         let node_settings = NodeSettings { ppw: Some(ppw), layout, boundary, ..Default::default() };
         let settings = WeightSettings {
             scheme: Scheme::Paper,
             stencil: Some(stencils[0]),
             boundary_stencil: Some(stencils[1]),
-            local_solver: Some(LocalSolver::Mdi),
+            local_solver: Some(solver),
             local_condition: Some(target),
             ..Default::default()
         };

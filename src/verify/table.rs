@@ -151,12 +151,24 @@ impl Table {
         self.add_picture("", if log_x { chart.log_x() } else { chart }.png())
     }
 
+    /// The figures that are out of tolerance, by name.
+    pub fn failures(&self) -> Vec<String> {
+        let failed = |figure: &&Figure| !figure.passes();
+        let in_lines =
+            self.lines.iter().flat_map(|(case, line)| line.iter().filter(failed).map(|f| self.name_of(case, f)));
+        in_lines.chain(self.summary.iter().filter(failed).map(|f| format!("{}, {}", self.name, f.name))).collect()
+    }
+
+    fn name_of(&self, case: &str, figure: &Figure) -> String {
+        format!("{}, {} = {case}, {}", self.name, self.variable, figure.name)
+    }
+
     pub fn rows(&self) -> Vec<Row> {
         let mut rows = Vec::new();
         for (case, line) in &self.lines {
             let (errors, others): (Vec<_>, Vec<_>) = line.iter().cloned().partition(|f| f.kind == Kind::Error);
             rows.extend(errors.into_iter().map(|error| Row {
-                name: format!("{}, {} = {case}, {}", self.name, self.variable, error.name),
+                name: self.name_of(case, &error),
                 error: error.value,
                 published: error.published,
                 at_most: error.at_most,
@@ -205,6 +217,7 @@ mod tests {
         let outcome = |line: Vec<Figure>, summary: Vec<Figure>| {
             let mut table = Table { summary, ..Table::new("t", "k", "title", "none") };
             table.push(1, line);
+            assert_eq!(table.failures().is_empty(), table.rows()[0].passed);
             (table.rows()[0].passed, table.to_string().contains("FAILED"))
         };
         assert_eq!(outcome(vec![good()], vec![]), (true, false));
