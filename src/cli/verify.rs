@@ -21,7 +21,7 @@ Example:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Args {
-    /// The experiments to run [default: all, which takes some minutes and about 6 GB of memory]
+    /// The experiments to run [default: all, which takes some minutes and 7 GB of free memory]
     #[arg(value_name = "NAME")]
     names: Vec<Experiment>,
     /// Run only the small sizes, which takes seconds

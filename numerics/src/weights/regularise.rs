@@ -111,7 +111,8 @@ impl<T: Scalar> Gram<T> {
     /// Multiplies by the inverse of the factored matrix.
     fn divide(&self, x: &mut [T]) {
         for j in 1..x.len() {
-            x[j] = x[j] - dot(self.above(j), &x[..j]);
+            let earlier = dot(self.above(j), &x[..j]);
+            x[j] -= earlier;
         }
         x.iter_mut().zip(&self.d).for_each(|(x, pivot)| *x *= pivot.recip());
         self.back_substitute(x);
@@ -125,7 +126,8 @@ impl<T: Scalar> Gram<T> {
         }
         x.iter_mut().zip(&self.d).for_each(|(x, &pivot)| *x *= pivot);
         for j in (1..x.len()).rev() {
-            x[j] = x[j] + dot(self.above(j), &x[..j]);
+            let earlier = dot(self.above(j), &x[..j]);
+            x[j] += earlier;
         }
     }
 
