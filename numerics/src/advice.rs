@@ -32,10 +32,10 @@ pub fn warnings(model: &Model, nodes: &Nodes, settings: &WeightSettings) -> Vec<
     let (ppw, wanted) = (nodes.ppw(), NodeSettings::default().ppw_for(model, nodes.frequency));
     let (slowest, fastest) = model.vp().iter().fold((f32::MAX, 0.0_f32), |(a, b), &speed| (a.min(speed), b.max(speed)));
     let varies = fastest > 1.001 * slowest;
-    if ppw < 0.9 * wanted {
+    if ppw < 0.8 * wanted {
         let wavelength = f64::from(slowest) * TAU / nodes.frequency.omega().norm();
         found.push(format!(
-            "{ppw} nodes per wavelength ({:.1} m apart where the speed is {slowest:.0} m/s) will not reach 1%; use --ppw {wanted} or more",
+            "{ppw} nodes per wavelength ({:.1} m apart where the speed is {slowest:.0} m/s) are too few for 1%; use --ppw {wanted} or more",
             wavelength / ppw
         ));
     }

@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use super::table::{AreaTable, Taps};
 use super::{Grid, Model};
@@ -64,14 +65,7 @@ impl<'a> Medium<'a> {
 
         let lossy = model.q().is_some();
         medium.tables = if density {
-            let at = |i: usize, j: usize| [table_grid.x(i), table_grid.z(j)];
-            let mass = |i, j| medium.buoyancy(at(i, j)) * medium.bilinear(at(i, j), |n| medium.slowness2(n));
-            [
-                Some(AreaTable::new(nx, nz, |i, j| mass(i, j).re)),
-                lossy.then(|| AreaTable::new(nx, nz, |i, j| mass(i, j).im)),
-                Some(AreaTable::new(nx, nz, |i, j| medium.buoyancy(at(i, j)))),
-                Some(AreaTable::new(nx, nz, |i, j| medium.buoyancy(at(i, j)).recip())),
-            ]
+            medium.tables_with_density()
         } else {
             [
                 Some(AreaTable::new(nx, nz, |i, j| medium.slowness2(i * nz + j).re)),
@@ -81,6 +75,45 @@ impl<'a> Medium<'a> {
             ]
         };
         medium
+    }
+
+    fn tables_with_density(&self) -> [Option<AreaTable>; 4] {
+        let grid @ Grid { nx, nz, .. } = self.table_grid;
+        let sample = |n: usize| {
+            let at = [grid.x(n / nz), grid.z(n % nz)];
+            let slowness2 = self.bilinear(at, |n| self.slowness2(n));
+            [self.buoyancy(at), slowness2.re, slowness2.im].map(|value| value as f32)
+        };
+        let samples: Vec<[f32; 3]> = (0..nx * nz).into_par_iter().map(sample).collect();
+        // b s^2 and 1/b curve between samples, and a table joins its samples by straight lines. Over one interval that
+        // overstates the integral by 2/3 of the product of two contrasts, b's and the other factor's; left in, it slows
+        // every wave. Each end of the interval takes half of it off.
+        let curved = |i: usize, j: usize, factor: usize| {
+            let own = samples[i * nz + j];
+            let around = [
+                [i.saturating_sub(1), j],
+                [(i + 1).min(nx - 1), j],
+                [i, j.saturating_sub(1)],
+                [i, (j + 1).min(nz - 1)],
+            ];
+            let contrast = |other: [f32; 3], field: usize| {
+                (other[field] - own[field]) / (other[field].abs() + own[field].abs()).max(f32::MIN_POSITIVE)
+            };
+            let excess: f32 = around
+                .iter()
+                .map(|[i, j]| samples[i * nz + j])
+                .map(|other| contrast(other, 0) * contrast(other, factor))
+                .sum();
+            (1.0 - f64::from(excess) / 3.0).max(0.1)
+        };
+        let value = |i: usize, j: usize, field: usize| f64::from(samples[i * nz + j][field]);
+        let mass = |part: usize| AreaTable::new(nx, nz, |i, j| value(i, j, 0) * value(i, j, part) * curved(i, j, part));
+        [
+            Some(mass(1)),
+            self.model.q().map(|_| mass(2)),
+            Some(AreaTable::new(nx, nz, |i, j| value(i, j, 0))),
+            Some(AreaTable::new(nx, nz, |i, j| curved(i, j, 0) / value(i, j, 0))),
+        ]
     }
 
     pub fn omega(&self) -> Complex64 {

@@ -113,7 +113,8 @@ impl Model {
 
     /// The bytes that each stage's tables of this model take, beside the model itself.
     pub fn table_bytes(&self) -> f64 {
-        let tables = 1 + usize::from(self.q.is_some()) + 2 * usize::from(self.rho.is_some());
+        // Density takes two more tables, and nearly as much again while they are built.
+        let tables = 1 + usize::from(self.q.is_some()) + 4 * usize::from(self.rho.is_some());
         (8 * tables * self.vp.len() * medium::refinement(self, self.rho.is_some()).pow(2)) as f64
     }
 
