@@ -23,7 +23,6 @@ struct Details {
 
 pub struct ModelFile {
     pub model: Model,
-    pub history: Vec<String>,
     pub origin: Origin,
 }
 
@@ -64,15 +63,15 @@ pub fn read(path: &Path) -> Result<ModelFile> {
     let samples = |name| reader.expect_shape(name, &[grid.nx, grid.nz]).and_then(|()| reader.array(name));
     let optional = |name| reader.has(name).then(|| samples(name)).transpose();
     let model = Model::new(grid, samples("vp")?, optional("rho")?, optional("q")?).in_file(path)?;
-    let (hash, history) = (hash(&model), reader.record().history.clone());
+    let hash = hash(&model);
     ensure!(
         reader.record().hash.as_ref() == Some(&hash),
         "{0} has changed since it was written, so it is damaged or was edited; make it again, or accept an edit with \
          `besselwave ingest {0} -o NEW.h5` and make new nodes",
         path.display()
     );
-    let origin = Origin { path: path.to_owned(), hash, history: history.clone() };
-    Ok(ModelFile { model, history, origin })
+    let origin = Origin { path: path.to_owned(), hash, history: reader.record().history.clone() };
+    Ok(ModelFile { model, origin })
 }
 
 /// Reads the model that a file names as its first input, and refuses it if it has changed.

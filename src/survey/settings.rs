@@ -39,8 +39,6 @@ pub struct GeometrySettings {
 }
 
 impl GeometrySettings {
-    pub const KEYS: &[&str] = &["sources", "receivers", "source-line", "receiver-line", "streamer", "shot-file"];
-
     /// The files that are read.
     pub fn files(&self, folder: &Path) -> Vec<PathBuf> {
         [&self.sources, &self.receivers, &self.shot_file].into_iter().flatten().map(|file| folder.join(file)).collect()

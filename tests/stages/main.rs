@@ -1,5 +1,6 @@
 //! The stage commands and pipelines, run as a user runs them.
 
+mod accuracy;
 mod cache;
 mod clusters;
 mod faults;
