@@ -8,8 +8,10 @@ use crate::nodes::{Boundary, Layout};
 use crate::{NodeSettings, Nodes, Point, Progress, WeightSettings, Weights};
 
 const SOURCES_CHECKED: usize = 4;
-/// The error falls about as the third power of the spacing or faster, so the finer field has under a third of it.
 const REFINEMENT: f64 = 1.5;
+/// The error over the difference between the two fields. It is 1.8 if their errors are alike and of second order, and
+/// 0.9 if they are unrelated; this is the geometric mean.
+const ERROR_PER_DIFFERENCE: f64 = 1.3;
 
 impl Solver<'_> {
     /// The largest relative L2 error over the receivers, for a few sources spread through the list.
@@ -52,6 +54,6 @@ impl Solver<'_> {
         });
         let worst = errors.reduce(f64::max);
         ensure!(worst.is_some(), "--check needs a receiver that is away from the sources and off the free surface");
-        Ok(worst.unwrap_or_default())
+        Ok(ERROR_PER_DIFFERENCE * worst.unwrap_or_default())
     }
 }

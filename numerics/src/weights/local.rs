@@ -128,26 +128,11 @@ impl Local {
         );
         let heaviest = if self.members[0].node == NO_NODE { HEAVIEST_PROBE } else { HEAVIEST_ROW };
         let limit = 1.0 + heaviest * (1.0 + 0.25 * phase * phase);
-        if self.patch.is_real() {
-            solve_row(
-                &mut self.real,
-                &mut self.patch,
-                &self.positions,
-                &self.scales,
-                &mut self.beta,
-                limit,
-                &mut self.row,
-            );
+        let Self { patch, positions, scales, beta, row, .. } = self;
+        if patch.is_real() {
+            solve_row(&mut self.real, patch, positions, scales, beta, limit, row);
         } else {
-            solve_row(
-                &mut self.complex,
-                &mut self.patch,
-                &self.positions,
-                &self.scales,
-                &mut self.beta,
-                limit,
-                &mut self.row,
-            );
+            solve_row(&mut self.complex, patch, positions, scales, beta, limit, row);
         }
     }
 

@@ -50,11 +50,11 @@ fn reciprocity_holds_over_a_hundred_models_and_frequencies() {
         let field = run.record(&model, &points, &points);
         let density = |n: usize| model.rho().map_or(1.0, |rho| f64::from(rho[samples[n][0] * 151 + samples[n][1]]));
         let weighted = |s: usize, r: usize| field[8 * s + r] * density(s);
-        for s in 0..8 {
+        for (s, source) in points.iter().enumerate() {
             let others = || (0..8).filter(|&r| r != s);
             let misfit: f64 = others().map(|r| (weighted(s, r) - weighted(r, s)).norm_sqr()).sum();
             let miss = (misfit / others().map(|r| weighted(s, r).norm_sqr()).sum::<f64>()).sqrt();
-            assert!(miss < 0.02, "seed {seed} at {} Hz misses by {miss} from {:?}", run.frequency.hz, points[s]);
+            assert!(miss < 0.02, "seed {seed} at {} Hz misses by {miss} from {source:?}", run.frequency.hz);
             worst = worst.max(miss);
         }
     }
