@@ -7,11 +7,13 @@ use super::*;
 const SIZE: [f64; 2] = [2000.0, 1400.0];
 
 /// With one speed throughout, a step in density reflects every angle alike, so one image source is exact.
-fn density_step_error(below: f64, sources: &[Point], receivers: &[Point]) -> f64 {
-    let (depth, k) = (600.25, TAU * 6.0 / 1500.0);
+fn density_step_error(run: &Run, below: f64, sources: &[Point], receivers: &[Point]) -> f64 {
+    // 1/rho is linear from 600 to 600.5 m. The sharp step that holds the same mass lies here.
+    let mean = 1000.0 * below * (below / 1000.0).ln() / (below - 1000.0);
+    let (depth, k) = (600.0 + 0.5 * (mean - below) / (1000.0 - below), TAU * run.frequency.hz / 1500.0);
     let density = |[_, z]: Point| if z < depth { 1000.0 } else { below };
     let model = model(SIZE, [100.0, 0.5], |_| 1500.0, Some(&density));
-    Run::at(6.0).error(&model, sources, receivers, |source, receiver| {
+    run.error(&model, sources, receivers, |source, receiver| {
         let reflection = (below - 1000.0) / (below + 1000.0) * (depth - source[1]).signum();
         if (source[1] < depth) == (receiver[1] < depth) {
             green(k, source, receiver) + reflection * green(k, [source[0], 2.0 * depth - source[1]], receiver)
@@ -27,7 +29,7 @@ const BESIDE_THE_STEP: [Point; 6] =
 #[test]
 fn density_step() {
     for below in [2200.0, 2700.0] {
-        assert!(density_step_error(below, &BESIDE_THE_STEP, &spread([SIZE[0], 1390.0])) < 0.01);
+        assert!(density_step_error(&Run::at(6.0), below, &BESIDE_THE_STEP, &spread([SIZE[0], 1390.0])) < 0.01);
     }
 }
 
@@ -35,13 +37,21 @@ fn density_step() {
 fn receivers_on_the_sea_floor() {
     let receivers: Vec<Point> =
         (0..100).map(|n| [7.0 + 20.0 * f64::from(n), [600.0, 601.0, 598.0][n as usize % 3]]).collect();
-    assert!(density_step_error(2200.0, &BESIDE_THE_STEP, &receivers) < 0.01);
+    assert!(density_step_error(&Run::at(6.0), 2200.0, &BESIDE_THE_STEP, &receivers) < 0.01);
 }
 
-/// The Born series diverges here, so this is the direct solve. It is past the 1% range, and draws a warning.
+/// The Born series diverges here, so this is the direct solve. It is past the 1% range, and draws a warning that
+/// advises a higher `--ppw`.
 #[test]
 fn water_against_air() {
-    assert!(density_step_error(1.2, &[[1011.0, 103.0], [400.0, 500.0]], &spread([SIZE[0], 1390.0])) < 0.05);
+    assert!(
+        density_step_error(
+            &Run::at(6.0).ppw(12.0),
+            1.2,
+            &[[1011.0, 103.0], [400.0, 500.0]],
+            &spread([SIZE[0], 1390.0])
+        ) < 0.02
+    );
 }
 
 const CENTRE: Point = [1000.0, 700.0];

@@ -47,7 +47,8 @@ impl Series {
         let mut ratio = 0.2 * (contrast.strength + (contrast.k2 - kernel.k2).l1_norm());
         let first = size;
         for _ in 0..MOST_TERMS {
-            if size * ratio < tolerance {
+            // Terms that shrink slowly leave a long tail.
+            if size == 0.0 || size * ratio < tolerance * (2.0 - 2.0 * ratio).min(1.0) {
                 return;
             }
             if size > 100.0 * first {
