@@ -23,10 +23,10 @@ class Finished:
     output: str
 
 
-def run(*command: Word, threads: int = 2) -> Finished:
-    """Runs a program to its end. A failure carries what it printed."""
+def run(*command: Word) -> Finished:
+    """Runs a program to its end, on two threads unless told otherwise. A failure carries what it printed."""
     pools = ["RAYON_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"]
-    environment = os.environ | dict.fromkeys(pools, str(threads))
+    environment = os.environ | dict.fromkeys(pools, "2")
     words = [str(word) for word in command]
     start = time.perf_counter()
     process = subprocess.run(words, capture_output=True, text=True, env=environment, check=False)
@@ -58,7 +58,7 @@ class Product:
 
     def stage(self, *words: Word, output: str, threads: int = 2) -> Finished:
         (self.work / output).unlink(missing_ok=True)
-        return run(self.binary, *words, "-o", self.work / output, threads=threads)
+        return run(self.binary, *words, "-o", self.work / output, "--threads", threads)
 
     def marmousi(self, shared: Path) -> Path:
         """Marmousi2, 10 by 3.5 km at 20 m."""

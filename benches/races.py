@@ -84,7 +84,7 @@ def marmousi(product: Product, shared: Path, quick: bool, report: Report) -> Non
     model, layer = read_model(race.model), Layer(14, 0.75 + 1.5j)
     tuned = race.time_baseline(Baseline(model, race.hz, layer, tuned=True), TUNED_GRIDS, product, report)
     report.at_least("Marmousi2: times as fast as the tuned 9-point scheme", tuned / ours, 2)
-    grids = [10] if quick else [10, 20, 30, 40]
+    grids = [10] if quick else [10, 20, 30]
     fixed = race.time_baseline(Baseline(model, race.hz, layer, tuned=False), grids, product, report)
     report.note(f"{fixed / ours:.0f} times as fast as the fixed-coefficient scheme")
 
