@@ -1,6 +1,6 @@
 //! What a run will cost, and warnings about settings that cannot be accurate.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use crate::nodes::{Boundary, Layout};
 use crate::{Model, NodeSettings, Nodes, Point, Scheme, SolveSettings, WeightSettings};
@@ -89,6 +89,18 @@ pub fn warnings(model: &Model, nodes: &Nodes, settings: &WeightSettings) -> Vec<
              {STRONGEST_DENSITY_STEP}-fold the error can pass 1%. For air above a flat surface, crop it off and use --top \
              free; otherwise raise --ppw until solve --check agrees"
         ));
+    }
+    if let (Some(reference), Some(q)) = (settings.q_frequency, model.q()) {
+        // The nodes are placed before the dispersion is known.
+        let lowest = q.iter().copied().fold(f32::MAX, f32::min);
+        let change = -(nodes.frequency.omega().norm() / (TAU * reference)).ln() / (PI * f64::from(lowest));
+        if !(-0.5..=(ppw / (0.8 * wanted) - 1.0).max(0.0)).contains(&change) {
+            found.push(format!(
+                "--q-frequency {reference} changes the slowness by {:+.0}% where Q is {lowest}; check both values, and \
+                 raise --ppw by as much if the slowness rises",
+                100.0 * change
+            ));
+        }
     }
     if settings.q_frequency.is_some() && model.q().is_none() {
         found.push("--q-frequency has no effect, because the model has no Q; give --q to ingest".into());

@@ -12,7 +12,7 @@ pub use advice::{Memory, estimate_memory, warnings};
 pub use error::{Error, Result};
 pub use frequency::Frequency;
 pub use model::{Grid, Model};
-pub use nodes::{Boundary, Layers, Layout, NodeSettings, Nodes, Top, estimate_nodes};
+pub use nodes::{Boundary, Layers, Layout, MAX_NODES, NodeSettings, Nodes, Top, estimate_nodes};
 pub use num_complex::Complex64;
 pub use solve::{Block, Precision, Probe, SolveSettings, Solver};
 pub use weights::{Derivative, LocalCondition, LocalSolver, Scheme, WeightSettings, Weights};

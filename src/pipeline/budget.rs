@@ -1,14 +1,12 @@
 //! What a frequency will cost, and the refusal of what cannot fit.
 
-use numerics::{Frequency, Model, NodeSettings, Nodes, SolveSettings, WeightSettings};
+use numerics::{Frequency, MAX_NODES, Model, NodeSettings, Nodes, SolveSettings, WeightSettings};
 
 use super::solve::{self, Request};
 use crate::error::{Result, ensure};
 use crate::survey::Geometry;
 use crate::{limits, units};
 
-/// The factors of this many nodes would fill a terabyte.
-const MAX_NODES: f64 = 2e8;
 /// How many more nodes `--check` uses: 1.5 times finer in each direction.
 const CHECK_NODES: f64 = 2.25;
 /// A column index and a complex weight.

@@ -22,7 +22,7 @@ pub fn read<T: Default + Serialize + DeserializeOwned>(file: &Table, name: &str)
     for (key, value) in table.into_iter().flatten().filter(|(key, _)| keys.contains(key)) {
         // Errors from a parsed table have no position, so each key is tried alone.
         let alone = |value: Value| Table::from_iter([(key.clone(), value.clone())]).try_into::<T>().map(|_| value);
-        let accepted = alone(value.clone()).or_else(|error| alone(unquoted(value)).map_err(|_| error));
+        let accepted = alone(value.clone()).or_else(|error| alone(respelled(value)).map_err(|_| error));
         let refusal =
             |error: toml::de::Error| format!("`{key} = {value}` {}: {}", place(name), reword(error.message()));
         own.insert(key.clone(), accepted.map_err(|error| Error::new(refusal(error)))?);
@@ -30,11 +30,11 @@ pub fn read<T: Default + Serialize + DeserializeOwned>(file: &Table, name: &str)
     own.try_into().map_err(|error: toml::de::Error| Error::new(format!("[{name}]: {}", error.message())))
 }
 
-/// A number in quotes, where only a number can stand, can mean nothing else.
-fn unquoted(value: &Value) -> Value {
+/// A number in quotes where only a number can stand, or a choice in capitals, can mean nothing else.
+fn respelled(value: &Value) -> Value {
     match value {
-        Value::String(text) => text.trim().parse().unwrap_or_else(|_| value.clone()),
-        Value::Array(items) => Value::Array(items.iter().map(unquoted).collect()),
+        Value::String(text) => text.trim().parse().unwrap_or_else(|_| text.trim().to_lowercase().into()),
+        Value::Array(items) => Value::Array(items.iter().map(respelled).collect()),
         _ => value.clone(),
     }
 }

@@ -137,7 +137,8 @@ fn the_file_may_be_saved_any_way_and_run_from_anywhere() {
     let latin1 = [b"# Mod\xe8le\r", PIPELINE.replace('\n', "\r").as_bytes()].concat();
     let pasted =
         PIPELINE.replace(" =", "\u{a0}=").replace("\"m/s\"", "“m/s”").replace("121", "'121'").replace("7.5", "'7.5'");
-    for bytes in [windows.into_bytes(), utf16, latin1, pasted.into_bytes()] {
+    let capitals = format!("{PIPELINE}\n[weights]\nscheme = \"Medium\"\n");
+    for bytes in [windows.into_bytes(), utf16, latin1, pasted.into_bytes(), capitals.into_bytes()] {
         folder.write("pipeline.toml", bytes);
         let line = format!("run '{}' --dry-run", folder.path("pipeline.toml").display());
         assert_eq!(Folder::new().run(&line), clean);

@@ -24,7 +24,7 @@ use crate::model::Medium;
 use crate::{Frequency, Model, Point, Progress};
 
 /// Far more than one machine can factor, and well within the 32 bits of a node's index.
-const MAX_NODES: f64 = 2e8;
+pub const MAX_NODES: f64 = 2e8;
 /// The least size of a model, in wavelengths, that the layers are built for.
 const FEWEST_WAVELENGTHS: f64 = 1e-6;
 /// The distance from the model to a layer, in spacings. It keeps the near field of every source off the layer.

@@ -53,3 +53,13 @@ fn an_extreme_step_in_density_draws_a_warning() {
     let found = warnings(&model, &Nodes::place(&model, run.frequency, &run.nodes, &|_| ()).unwrap(), &run.weights);
     assert!(found[0].contains("800-fold") && found[0].contains("z = 100 m"), "{found:?}");
 }
+
+#[test]
+fn dispersion_that_outruns_the_nodes_draws_a_warning() {
+    let mut run = Run::at(1.0);
+    run.weights.q_frequency = Some(100.0);
+    let nodes = Nodes::place(&gradient(), run.frequency, &run.nodes, &|_| ()).unwrap();
+    assert!(warnings(&with_q(&gradient(), 30.0), &nodes, &run.weights).is_empty());
+    // ln(100) / (3 pi) = 0.49.
+    assert!(warnings(&with_q(&gradient(), 3.0), &nodes, &run.weights)[0].contains("+49%"));
+}
