@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
+use crate::spelling;
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("{0}")]
@@ -31,7 +33,13 @@ impl Error {
 
 impl From<numerics::Error> for Error {
     fn from(error: numerics::Error) -> Self {
-        Self::new(error)
+        Self::new(error.worded(spelling::flag))
+    }
+}
+
+impl From<survey::Error> for Error {
+    fn from(error: survey::Error) -> Self {
+        Self::new(error.worded(spelling::key))
     }
 }
 
@@ -65,7 +73,7 @@ impl<T, E: Into<Error>> InFile<T> for std::result::Result<T, E> {
 /// Returns a refusal with a formatted message.
 macro_rules! bail {
     ($($message:tt)+) => {
-        return Err($crate::Error::Refused(format!($($message)+)))
+        return Err($crate::error::Error::Refused(format!($($message)+)))
     };
 }
 

@@ -1,27 +1,45 @@
-//! Models, nodes, weights and wavefields as plain values. Does no I/O.
+//! One frequency: models, nodes, local solutions, rows, operators and the solver, as plain values. Does no I/O.
+
+#![warn(missing_docs)]
 
 mod advice;
+mod check;
+mod control;
+mod cost;
+mod discretisation;
 mod error;
 mod frequency;
+mod local;
 mod model;
 mod nodes;
-mod solve;
-mod weights;
+mod operators;
+mod point;
+mod problem;
+mod rows;
+mod settings;
+mod solver;
+mod spelling;
+pub mod stored;
+mod warning;
 
-pub use advice::{Memory, estimate_memory, warnings};
-pub use error::{Error, Result};
+pub use advice::warnings;
+pub use control::{Control, Step};
+pub use cost::{Memory, estimate_memory, table_bytes};
+pub use error::{Error, Mismatch, Quantity, Result};
 pub use frequency::Frequency;
 pub use model::{Grid, Model};
-pub use nodes::{Boundary, Layers, Layout, MAX_NODES, NodeSettings, Nodes, Top, estimate_nodes};
+pub use nodes::{MAX_NODES, Nodes, estimate_nodes};
 pub use num_complex::Complex64;
-pub use solve::{Block, Precision, Probe, SolveSettings, Solver};
-pub use weights::{Derivative, LocalCondition, LocalSolver, Scheme, WeightSettings, Weights};
-
-/// x and z, in metres.
-pub type Point = [f64; 2];
-
-/// Told the fraction of a long step that is done.
-pub type Progress<'a> = &'a (dyn Fn(f64) + Sync);
+pub use operators::{Injection, Operator, Sampling, distributed_source, edge_data};
+pub use point::Point;
+pub use problem::Problem;
+pub use rows::Derivative;
+pub use settings::{
+    Boundary, Layout, LocalCondition, LocalSolver, NodeSettings, Precision, Scheme, SolveSettings, Top, WeightSettings,
+};
+pub use solver::{Block, Solver};
+pub use spelling::{Spelling, keyword};
+pub use warning::Warning;
 
 /// Raised whenever the same inputs would give other nodes or weights, so that caches miss.
 pub const VERSION: u32 = 1;

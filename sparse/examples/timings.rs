@@ -6,6 +6,7 @@
 //! pairs), and for the solves `source_starts`, `source_rows`, `source_values` and `wanted` (u32).
 
 use std::error::Error;
+use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
@@ -44,7 +45,7 @@ fn memory(key: &str) -> f64 {
     1024.0 * kilobytes.unwrap_or(0.0)
 }
 
-fn ours(folder: &Path, matrix: &Matrix, precision: Precision) -> Result<()> {
+fn ours(folder: &Path, matrix: Matrix, precision: Precision) -> Result<()> {
     let points = read(folder, "points")?;
     let starts: Vec<usize> = read(folder, "source_starts")?;
     let entries: Vec<_> = read(folder, "source_rows")?.into_iter().zip(read(folder, "source_values")?).collect();
@@ -52,9 +53,10 @@ fn ours(folder: &Path, matrix: &Matrix, precision: Precision) -> Result<()> {
     let wanted = read(folder, "wanted")?;
 
     let before = memory("VmRSS:");
-    let (analysis, analyse) = timed(|| Analysis::new(matrix, &points));
+    let (analysis, analyse) = timed(|| Analysis::new(&matrix, &points));
     let flops = analysis.flops();
-    let (factors, factor) = timed(|| Factors::new(matrix, analysis, precision, &|_| ()));
+    let (factors, factor) =
+        timed(|| Factors::new(matrix.into(), analysis.into(), precision, &|_| ControlFlow::Continue(())));
     let (factors, peak) = (factors?, memory("VmHWM:") - before);
     let solve_all =
         |wanted, size| timed(|| sources.chunks(size).try_for_each(|block| factors.solve(block, wanted).map(drop)));
@@ -113,9 +115,9 @@ fn main() -> Result<()> {
     };
     let matrix = Matrix::new(read(folder, "starts")?, read(folder, "columns")?, read(folder, "values")?)?;
     match solver {
-        "auto" => ours(folder, &matrix, Precision::Auto),
-        "single" => ours(folder, &matrix, Precision::Single),
-        "double" => ours(folder, &matrix, Precision::Double),
+        "auto" => ours(folder, matrix, Precision::Auto),
+        "single" => ours(folder, matrix, Precision::Single),
+        "double" => ours(folder, matrix, Precision::Double),
         "faer" => faer_lu(&matrix),
         _ => Err(format!("no solver is called {solver}").into()),
     }

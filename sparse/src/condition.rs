@@ -4,12 +4,12 @@ use num_complex::Complex64;
 
 use crate::{Factors, Result};
 
-impl Factors<'_> {
+impl Factors {
     /// The 1-norm condition number by Hager's method with Higham's safeguard, as in LAPACK's `zlacn2`.
     /// It is a lower bound, nearly always within a factor of three.
     pub fn condition_number(&self) -> Result<f64> {
         const STEPS: usize = 5;
-        let matrix = self.system.matrix;
+        let matrix = &self.system.matrix;
         let size = matrix.size();
         let one_norm = |vector: &[Complex64]| vector.iter().map(|value| value.norm()).sum::<f64>();
 

@@ -22,6 +22,9 @@ pub enum Error {
     /// The operating system refused this many more bytes.
     #[error("the memory ran out when the sparse solver asked for another {} MB", .0.div_ceil(1_000_000))]
     Memory(usize),
+    /// The caller asked to stop.
+    #[error("the factorisation was cancelled")]
+    Cancelled,
 }
 
 pub type Result<T> = std::result::Result<T, Error>;

@@ -1,13 +1,14 @@
 //! The factors, and solves whose accuracy is checked.
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use crate::lu::Lu;
-use crate::sides::Sides;
+use crate::lu::{Lu, Progress};
+use crate::right_hand_sides::RightHandSides;
 use crate::system::{System, magnitude};
 use crate::{Analysis, Error, Matrix, Result};
 
@@ -17,7 +18,7 @@ const ACCEPTABLE: f64 = 2e-4;
 const SINGLE_IS_ENOUGH: f64 = 1e-4;
 /// The relative error above which a double-precision solution is refined.
 const FULL_ACCURACY: f64 = 1e-10;
-/// Sides that are held dense at one time.
+/// Right-hand sides that are held dense at one time.
 const DENSE_SIDES: usize = 16;
 
 /// The precision of the factors. Residuals are always in double precision.
@@ -42,20 +43,15 @@ enum Stored {
 }
 
 /// The LU factors of a matrix.
-pub struct Factors<'a> {
-    pub(crate) system: System<'a>,
+pub struct Factors {
+    pub(crate) system: System,
     stored: Stored,
     refined_blocks: AtomicUsize,
 }
 
-impl<'a> Factors<'a> {
-    /// `progress` is told the fraction done, from any thread. It starts again if `Auto` turns to double precision.
-    pub fn new(
-        matrix: &'a Matrix,
-        analysis: Analysis,
-        precision: Precision,
-        progress: &(dyn Fn(f64) + Sync),
-    ) -> Result<Self> {
+impl Factors {
+    /// One analysis serves every matrix of its pattern. `progress` starts again if `Auto` turns to double precision.
+    pub fn new(matrix: Arc<Matrix>, analysis: Arc<Analysis>, precision: Precision, progress: Progress) -> Result<Self> {
         rayon::scope(|_| {
             let mut system = System::new(matrix, analysis)?;
             if precision != Precision::Double {
@@ -64,19 +60,17 @@ impl<'a> Factors<'a> {
                 let error = factors.calibrate()?;
 
                 if error <= SINGLE_IS_ENOUGH || precision == Precision::Single {
-                    progress(1.0);
                     return Ok(factors);
                 }
                 drop(factors.stored);
                 system = factors.system;
             }
             let stored = Stored::Double(Lu::new(&system, progress)?);
-            progress(1.0);
             Ok(Self::holding(system, stored))
         })
     }
 
-    fn holding(system: System<'a>, stored: Stored) -> Self {
+    fn holding(system: System, stored: Stored) -> Self {
         Self { system, stored, refined_blocks: AtomicUsize::new(0) }
     }
 
@@ -100,11 +94,25 @@ impl<'a> Factors<'a> {
     /// Solves for right-hand sides given as (row, value) pairs, which add up where rows repeat.
     /// Returns `[wanted row, or every row][right-hand side]`. The fewer rows are wanted, the less work is done.
     pub fn solve(&self, rhs: &[Vec<(u32, Complex64)>], wanted: Option<&[u32]>) -> Result<Vec<Complex64>> {
+        self.solve_sparse(rhs, wanted, false)
+    }
+
+    /// The same with the matrix transposed, not conjugated.
+    pub fn solve_transposed(&self, rhs: &[Vec<(u32, Complex64)>], wanted: Option<&[u32]>) -> Result<Vec<Complex64>> {
+        self.solve_sparse(rhs, wanted, true)
+    }
+
+    fn solve_sparse(
+        &self,
+        rhs: &[Vec<(u32, Complex64)>],
+        wanted: Option<&[u32]>,
+        transpose: bool,
+    ) -> Result<Vec<Complex64>> {
         let size = self.system.matrix.size();
         if let Some(row) = wanted.into_iter().flatten().find(|&&row| row as usize >= size) {
             return Err(Error::Mismatch(format!("row {row} is wanted, but there are only {size}")));
         }
-        rayon::scope(|_| self.solve_checked(&Sides::from_sparse(&self.system, rhs)?, wanted))
+        rayon::scope(|_| self.solve_checked(&RightHandSides::from_sparse(&self.system, rhs, transpose)?, wanted))
     }
 
     /// Replaces `[row][count right-hand sides]` by the solutions. The transpose is not conjugated.
@@ -122,7 +130,7 @@ impl<'a> Factors<'a> {
         }
         rayon::scope(|_| {
             for group in groups(count) {
-                let sides = Sides::from_dense(&self.system, block, count, group.clone(), transpose);
+                let sides = RightHandSides::from_dense(&self.system, block, count, group.clone(), transpose);
                 let solution = self.solve_checked(&sides, None)?;
                 for (row, solved) in block.chunks_exact_mut(count).zip(solution.chunks_exact(group.len())) {
                     row[group.clone()].copy_from_slice(solved);
@@ -132,7 +140,7 @@ impl<'a> Factors<'a> {
         })
     }
 
-    pub(crate) fn solve_unchecked(&self, sides: &Sides, wanted: Option<&[u32]>) -> Result<Vec<Complex64>> {
+    pub(crate) fn solve_unchecked(&self, sides: &RightHandSides, wanted: Option<&[u32]>) -> Result<Vec<Complex64>> {
         match &self.stored {
             Stored::Single { lu, .. } => lu.solve(&self.system, sides, wanted),
             Stored::Double(lu) => lu.solve(&self.system, sides, wanted),
@@ -143,7 +151,7 @@ impl<'a> Factors<'a> {
         if self.is_single() { ACCEPTABLE } else { FULL_ACCURACY }
     }
 
-    fn solve_checked(&self, sides: &Sides, wanted: Option<&[u32]>) -> Result<Vec<Complex64>> {
+    fn solve_checked(&self, sides: &RightHandSides, wanted: Option<&[u32]>) -> Result<Vec<Complex64>> {
         let mut result = self.solve_unchecked(sides, wanted)?;
         if result.is_empty() || self.is_accurate(sides, wanted, &result)? {
             return Ok(result);
@@ -161,7 +169,7 @@ impl<'a> Factors<'a> {
 
     /// Checks a block for the price of one side: the solution for a mixture of the sides must have a small residual.
     /// If `result` lacks some rows, the mixture is solved at every row, and must agree with it at the others.
-    fn is_accurate(&self, sides: &Sides, wanted: Option<&[u32]>, result: &[Complex64]) -> Result<bool> {
+    fn is_accurate(&self, sides: &RightHandSides, wanted: Option<&[u32]>, result: &[Complex64]) -> Result<bool> {
         let weights = sides.mixing_weights();
         let mixture = sides.mix(&weights);
         let rows = result.par_chunks_exact(weights.len()).with_min_len(512);
@@ -196,7 +204,7 @@ impl<'a> Factors<'a> {
         let order = &self.system.analysis.order;
         let rows = (0..SOURCES).map(|source| order[(2 * source + 1) * order.len() / (2 * SOURCES)]);
         let side = rows.map(|row| (row, Complex64::from_polar(self.system.scales[row as usize].recip(), row.into())));
-        let sides = Sides::from_sparse(&self.system, &[side.collect()])?;
+        let sides = RightHandSides::from_sparse(&self.system, &[side.collect()], false)?;
         let solution = self.solve_unchecked(&sides, None)?;
         let residual = self.residual(&sides, 0..1, &solution)?;
         let error = norm(self.correction(&residual, 1, false)?.into_iter());
@@ -208,7 +216,7 @@ impl<'a> Factors<'a> {
     }
 
     /// Iterative refinement of some of the sides, at every row, for as long as it helps.
-    fn solve_refined(&self, sides: &Sides, group: Range<usize>) -> Result<Vec<Complex64>> {
+    fn solve_refined(&self, sides: &RightHandSides, group: Range<usize>) -> Result<Vec<Complex64>> {
         let (count, transpose) = (group.len(), sides.is_transposed());
         let mut solution = self.correction(&sides.to_dense(&self.system, group.clone())?, count, transpose)?;
         let mut previous = f64::INFINITY;
@@ -230,14 +238,14 @@ impl<'a> Factors<'a> {
         }
     }
 
-    fn residual(&self, sides: &Sides, group: Range<usize>, solution: &[Complex64]) -> Result<Vec<Complex64>> {
+    fn residual(&self, sides: &RightHandSides, group: Range<usize>, solution: &[Complex64]) -> Result<Vec<Complex64>> {
         let mut residual = sides.to_dense(&self.system, group.clone())?;
         self.system.subtract_product(&mut residual, solution, group.len(), sides.is_transposed());
         Ok(residual)
     }
 
     pub(crate) fn correction(&self, residual: &[Complex64], count: usize, transpose: bool) -> Result<Vec<Complex64>> {
-        self.solve_unchecked(&Sides::from_dense(&self.system, residual, count, 0..count, transpose), None)
+        self.solve_unchecked(&RightHandSides::from_dense(&self.system, residual, count, 0..count, transpose), None)
     }
 
     fn scaled_norm(&self, residual: &[Complex64]) -> f64 {

@@ -11,10 +11,11 @@ mod factors;
 mod lu;
 mod matrix;
 mod memory;
-mod sides;
+mod right_hand_sides;
 mod system;
 
 pub use analysis::Analysis;
 pub use error::{Error, Result};
 pub use factors::{Factors, Precision, estimate_bytes};
+pub use lu::Progress;
 pub use matrix::Matrix;

@@ -1,5 +1,7 @@
 //! A matrix with its ordering and its row scales.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -7,17 +9,17 @@ use crate::dense::normaliser;
 use crate::{Analysis, Error, Matrix, Result};
 
 /// What is factored is D A, where the diagonal D brings each row's largest entry near one.
-pub struct System<'a> {
-    pub matrix: &'a Matrix,
-    pub analysis: Analysis,
+pub struct System {
+    pub matrix: Arc<Matrix>,
+    pub analysis: Arc<Analysis>,
     /// D, by row.
     pub scales: Vec<f64>,
 }
 
 const ROWS_PER_TASK: usize = 2048;
 
-impl<'a> System<'a> {
-    pub fn new(matrix: &'a Matrix, analysis: Analysis) -> Result<Self> {
+impl System {
+    pub fn new(matrix: Arc<Matrix>, analysis: Arc<Analysis>) -> Result<Self> {
         if analysis.pattern != matrix.pattern_hash() {
             return Err(Error::Mismatch("the analysis was made for a matrix with another pattern".into()));
         }

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::report;
-use crate::error::ensure;
+use crate::error::{Result, ensure};
 use crate::pipeline::Pipeline;
 use crate::store::Kind;
 use crate::store::cache::{Cache, Entry};
-use crate::{Result, units};
+use crate::units;
 
 /// List or prune the nodes and weights that `run` has cached
 #[derive(clap::Args)]

@@ -4,9 +4,10 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::report;
+use crate::error::Result;
 use crate::pipeline::{Job, Plan};
 use crate::store::Kind;
-use crate::{Result, units};
+use crate::units;
 
 #[derive(Serialize)]
 struct Row {

@@ -3,15 +3,17 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use numerics::{Frequency, Grid, Nodes, Point, Weights};
+use numerics::stored::Matrix;
+use numerics::{Frequency, Grid, Nodes, Point};
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use super::report;
+use crate::error::Result;
 use crate::ingest::{self, IngestSettings};
 use crate::store::weights::WeightsFile;
 use crate::store::{self, Diagnostics, Kind, Record, Results};
-use crate::{Result, units};
+use crate::units;
 
 /// Describe a stage file, after checking it, or a model in any format that `ingest` reads
 #[derive(clap::Args)]
@@ -63,7 +65,7 @@ impl Facts {
 
     fn model(&mut self, path: &Path) -> Result<()> {
         let model = store::model::read(path)?.model;
-        self.add("grid", describe_grid(model.grid()), grid_json(model.grid()));
+        self.add("grid", describe_grid(model.grid()), json!(model.grid()));
         for (name, unit, values) in
             [("vp", " m/s", Some(model.vp())), ("rho", " kg/m3", model.rho()), ("q", "", model.q())]
         {
@@ -77,22 +79,22 @@ impl Facts {
     fn nodes(&mut self, path: &Path) -> Result<()> {
         let file = store::nodes::read_exactly(path)?;
         let nodes = &file.nodes;
-        self.frequencies(&[nodes.frequency]);
-        let spacing = span(nodes.spacing.iter().copied());
-        self.add("nodes", describe_nodes(nodes), json!({"nodes": nodes.points.len(), "spacing": spacing}));
-        self.line("extent", describe_extent(&nodes.points));
-        self.settings(&nodes.settings);
+        self.frequencies(&[nodes.frequency()]);
+        let spacing = span(nodes.spacing().iter().copied());
+        self.add("nodes", describe_nodes(nodes), json!({"nodes": nodes.points().len(), "spacing": spacing}));
+        self.line("extent", describe_extent(nodes.points()));
+        self.settings(nodes.settings());
         file.model().err().into_iter().for_each(report::warn);
         Ok(())
     }
 
     fn weights(&mut self, path: &Path) -> Result<()> {
         let file = WeightsFile::open(path)?;
-        let (weights, _) = file.load()?;
+        let (matrix, _) = file.load()?;
         self.frequencies(&[file.frequency()]);
-        let sizes = json!({"nodes": weights.matrix.size(), "weights": weights.matrix.values().len()});
-        self.add("weights", describe_weights(&weights), sizes);
-        self.settings(&weights.settings);
+        let sizes = json!({"nodes": matrix.size(), "weights": matrix.values().len()});
+        self.add("weights", describe_weights(&matrix), sizes);
+        self.settings(file.settings());
         file.nodes().and_then(|nodes| nodes.model()).err().into_iter().for_each(report::warn);
         Ok(())
     }
@@ -115,7 +117,7 @@ impl Facts {
             self.add("nodes", text, json!({"nodes": nodes, "wavefields": kept}));
         }
         if let Some(grid) = results.grid() {
-            self.add("grid", describe_grid(grid), json!({"grid": grid_json(grid)}));
+            self.add("grid", describe_grid(grid), json!({"grid": grid}));
         }
         for text in describe_diagnostics(results.diagnostics()) {
             self.add("check", text, json!(results.diagnostics()));
@@ -154,12 +156,11 @@ impl Facts {
 }
 
 pub fn describe_nodes(nodes: &Nodes) -> String {
-    let [closest, farthest] = span(nodes.spacing.iter().copied()).map(units::rounded);
-    format!("{}, {closest} to {farthest} m apart", units::counted(nodes.points.len(), "node"))
+    let [closest, farthest] = span(nodes.spacing().iter().copied()).map(units::rounded);
+    format!("{}, {closest} to {farthest} m apart", units::counted(nodes.points().len(), "node"))
 }
 
-pub fn describe_weights(weights: &Weights) -> String {
-    let matrix = &weights.matrix;
+pub fn describe_weights(matrix: &Matrix) -> String {
     let [fewest, most] = span(matrix.starts().windows(2).map(|row| (row[1] - row[0]) as f64));
     let (weights, nodes) = (units::counted(matrix.values().len(), "weight"), units::counted(matrix.size(), "node"));
     format!("{weights} for {nodes}, in stencils of {fewest} to {most}")
@@ -174,10 +175,6 @@ pub fn describe_diagnostics(diagnostics: Diagnostics) -> Vec<String> {
 fn describe_grid(grid: Grid) -> String {
     let extent = describe_extent(&[[grid.x0, grid.z0], [grid.x_end(), grid.z_end()]]);
     format!("{} by {} samples, {} by {} m apart, {extent}", grid.nx, grid.nz, grid.dx as f32, grid.dz as f32)
-}
-
-fn grid_json(Grid { nx, nz, x0, z0, dx, dz }: Grid) -> Value {
-    json!({"nx": nx, "nz": nz, "x0": x0, "z0": z0, "dx": dx, "dz": dz})
 }
 
 fn describe_extent(points: &[Point]) -> String {

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::report;
+use crate::error::Result;
 use crate::ingest::{IngestSettings, Ingested, number};
 use crate::store::{self, Output};
-use crate::{Result, units};
+use crate::units;
 
 const EXAMPLE: &str = "\
 Examples:

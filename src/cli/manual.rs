@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use clap_complete::{Generator, Shell};
 
 use super::report;
-use crate::error::InFile;
+use crate::error::{InFile, Result};
 use crate::store::Output;
-use crate::{Result, units};
+use crate::units;
 
 /// Write the man pages and shell completions, or print one shell's completions
 #[derive(clap::Args)]

@@ -8,9 +8,11 @@ mod ingest;
 mod init;
 mod manual;
 mod nodes;
+mod options;
 mod plot;
 mod report;
 mod run;
+mod signals;
 mod slurm;
 mod solve;
 mod synth;
@@ -21,8 +23,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::error::{Error, Result};
 use crate::pipeline::shard;
-use crate::{Error, Result};
 
 const EXAMPLE: &str = "\
 Example:
@@ -69,7 +71,9 @@ pub fn main() -> ExitCode {
     // SAFETY: no other thread exists yet.
     unsafe { std::env::remove_var("HDF5_USE_FILE_LOCKING") };
     crate::limits::conserve_address_space();
-    match dispatch(Cli::parse()) {
+    let cli = Cli::parse();
+    signals::install();
+    match dispatch(cli) {
         Ok(()) | Err(Error::ClosedPipe) => ExitCode::SUCCESS,
         Err(error) => {
             report::note(format_args!("error: {error}"));

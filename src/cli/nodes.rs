@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use numerics::{Frequency, NodeSettings, Nodes, SolveSettings, WeightSettings};
+use numerics::{Frequency, Nodes, SolveSettings, WeightSettings};
 
+use super::options::NodeOptions;
 use super::report::{self, Bar};
-use crate::error::InFile;
+use crate::error::{InFile, Result};
+use crate::limits;
 use crate::pipeline::budget::{FEWER_NODES, Size};
 use crate::store::{self, Output};
-use crate::{Result, limits};
 
 /// Place nodes in a model for one frequency, closer together where the waves are shorter
 #[derive(clap::Args)]
@@ -24,7 +25,7 @@ pub struct Args {
     #[arg(long, value_name = "RATE", default_value_t = 0.0, allow_negative_numbers = true)]
     damping: f64,
     #[command(flatten)]
-    settings: NodeSettings,
+    options: NodeOptions,
     /// The nodes file to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -33,11 +34,11 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let started = Instant::now();
     let frequency = Frequency::new(args.freq, args.damping)?;
-    args.settings.validate()?;
+    let settings = args.options.settings()?;
     let output = Output::create(&args.output, std::slice::from_ref(&args.model))?;
     let file = store::model::read(&args.model)?;
     let default_weights = WeightSettings::default();
-    let size = Size::estimate(&file.model, frequency, &args.settings, &default_weights).in_file(&args.model)?;
+    let size = Size::estimate(&file.model, frequency, &settings, &default_weights).in_file(&args.model)?;
     let memory = size.memory(&SolveSettings::default());
     size.require_memory("placing about", memory.nodes, FEWER_NODES)?;
     limits::require_disk(&args.output, size.nodes_file_bytes(), FEWER_NODES)?;
@@ -47,7 +48,7 @@ pub fn run(args: Args) -> Result<()> {
     }
 
     let bar = Bar::new("placing nodes");
-    let nodes = Nodes::place(&file.model, frequency, &args.settings, &|done| bar.set(done))?;
+    let nodes = bar.follow(|control| Nodes::place(&file.model, frequency, &settings, control))?;
     store::nodes::write(output, &nodes, &file.origin, &report::command_line())?;
     drop(bar);
     report::wrote(&args.output, super::info::describe_nodes(&nodes), started);

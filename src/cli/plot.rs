@@ -14,9 +14,9 @@ use numerics::{Frequency, Model};
 
 use super::report;
 use crate::error::{InFile, Result, bail, ensure};
+use crate::geometry::GeometrySettings;
 use crate::ingest::IngestSettings;
 use crate::store::{self, Kind, Output, Results};
-use crate::survey::GeometrySettings;
 use crate::units;
 
 const EXAMPLE: &str = "\
@@ -204,13 +204,13 @@ impl Args {
         };
         let marked = self.geometry != GeometrySettings::default();
         let geometry = marked.then(|| self.geometry.resolve(Path::new(""), model)).transpose()?;
-        geometry.iter().flat_map(|geometry| geometry.notes()).for_each(report::note);
+        geometry.iter().flat_map(|(_, notes)| notes).for_each(report::note);
         let title = file.file_name().unwrap_or_default().to_string_lossy();
-        section::model(model.grid(), (label, values), &title, geometry.as_ref(), &self.options)
+        section::model(model.grid(), (label, values), &title, geometry.as_ref().map(|found| &found.0), &self.options)
     }
 }
 
-impl From<plot::Error> for crate::Error {
+impl From<plot::Error> for crate::error::Error {
     fn from(error: plot::Error) -> Self {
         Self::new(error)
     }

@@ -6,9 +6,11 @@ use std::path::Path;
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use numerics::Control;
 
+use crate::error::Result;
 use crate::pipeline::Watch;
-use crate::{Result, units};
+use crate::units;
 
 const BAR_STEPS: f64 = 1000.0;
 
@@ -27,7 +29,7 @@ pub fn print(text: impl Display) -> Result<()> {
 }
 
 pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
-    print(serde_json::to_string_pretty(value).map_err(crate::Error::new)?)
+    print(serde_json::to_string_pretty(value).map_err(crate::error::Error::new)?)
 }
 
 /// A command's closing line: "`summary`, in 0.25 s".
@@ -54,13 +56,18 @@ impl Bar {
         Self(bar.with_message(label.to_owned()))
     }
 
-    pub fn set(&self, fraction: f64) {
+    fn set(&self, fraction: f64) {
         self.0.set_position((fraction * BAR_STEPS) as u64);
     }
 
     /// Prints above the bar.
     pub fn note(&self, message: impl Display) {
         self.0.suspend(|| note(message));
+    }
+
+    /// Runs a step of the numerics under this bar.
+    pub fn follow<T>(&self, work: impl FnOnce(Control) -> T) -> T {
+        work(Control::default().with_progress(&|step, done| self.step(step, done)))
     }
 }
 

@@ -7,11 +7,12 @@ use serde_json::json;
 
 use super::report::{self, Bar};
 use super::{dry_run, info};
+use crate::error::Result;
 use crate::pipeline::frequency::{Outcome, WeightsFrom};
 use crate::pipeline::shard::{self, Shard};
 use crate::pipeline::{Job, Pipeline, Plan, Run, merge};
 use crate::store::Diagnostics;
-use crate::{Result, units};
+use crate::units;
 
 /// Run a pipeline file: every stage at every frequency, and shot gathers
 ///
@@ -56,7 +57,7 @@ fn parse_shard(text: &str) -> std::result::Result<Share, String> {
 pub fn plan(path: &Path, quiet: bool) -> Result<Plan> {
     let plan = Plan::new(Pipeline::read(path)?)?;
     if !quiet {
-        plan.notes().into_iter().for_each(report::note);
+        plan.notes.iter().for_each(report::note);
         plan.warning().into_iter().for_each(report::warn);
     }
     Ok(plan)
@@ -82,7 +83,7 @@ pub fn run(args: Args) -> Result<()> {
     let run = Run { plan: &plan, command: &command, memory: args.memory, watch: &bar };
     if args.dry_run {
         dry_run::print(&plan, &jobs, args.json)?;
-        run.require_room(&jobs).err().into_iter().for_each(report::warn);
+        run.require_resources(&jobs).err().into_iter().for_each(report::warn);
         return Ok(());
     }
 
@@ -90,7 +91,7 @@ pub fn run(args: Args) -> Result<()> {
         merge::require_complete(&plan)?;
     }
     let jobs = if args.merge { &[] } else { &jobs[..] };
-    run.require_room(jobs)?;
+    run.require_resources(jobs)?;
     let model = run.prepare()?;
     let outcomes = run.solve(jobs, &model, &|outcome| {
         if args.verbose {

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use super::report;
-use crate::error::{InFile, ensure};
+use crate::error::{InFile, Result, ensure};
 use crate::pipeline::slurm::{self, Array};
-use crate::{Result, units};
+use crate::units;
 
 /// Write a pipeline as a Slurm job array with a merge job behind it, and submit it on request
 ///

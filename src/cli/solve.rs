@@ -3,16 +3,19 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use numerics::SolveSettings;
+use numerics::{Model, Nodes, Problem, stored};
+use survey::shots::Keep;
 
+use super::options::SolveOptions;
 use super::report::{self, Bar};
-use crate::pipeline::budget::{self, Size};
+use crate::error::{InFile, Result};
+use crate::geometry::GeometrySettings;
+use crate::pipeline::budget::Size;
 use crate::pipeline::solve::{self, Request};
-use crate::store::Output;
-use crate::store::field::{FieldWriter, Keep, Provenance};
+use crate::store::field::{self, FieldWriter, Provenance};
 use crate::store::weights::WeightsFile;
-use crate::survey::GeometrySettings;
-use crate::{Result, limits, units};
+use crate::store::{Origin, Output};
+use crate::{limits, units};
 
 /// Factor the system once and solve it for every source
 #[derive(clap::Args)]
@@ -36,7 +39,7 @@ pub struct Args {
     #[arg(long)]
     condition: bool,
     #[command(flatten)]
-    settings: SolveSettings,
+    options: SolveOptions,
     /// The field file to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -44,31 +47,31 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let started = Instant::now();
+    let settings = args.options.settings()?;
     let file = WeightsFile::open(&args.weights)?;
-    file.require_current()?;
     let nodes_file = file.nodes()?;
     let (nodes, model) = (&nodes_file.nodes, nodes_file.model()?);
     let tables = args.geometry.files(Path::new(""));
     let stages = [args.weights.clone(), nodes_file.origin.path.clone(), model.origin.path.clone()];
     let output = Output::create(&args.output, &[&stages[..], &tables].concat())?;
 
-    let geometry = args.geometry.resolve(Path::new(""), &model.model)?;
-    geometry.notes().iter().for_each(report::note);
+    let (geometry, notes) = args.geometry.resolve(Path::new(""), &model.model)?;
+    notes.iter().for_each(report::note);
     let grid = args.grid.map(|step| solve::output_grid(&model.model, step)).transpose()?;
     let keep = Keep { nodes: !args.no_wavefields, grid };
-    let request = Request { settings: &args.settings, keep, check: args.check, condition: args.condition };
+    let request = Request { settings: &settings, keep, check: args.check, condition: args.condition };
     request.validate(&geometry)?;
     let size = Size::of(&model.model, nodes, file.settings());
     if keep.values(size.nodes) == 0.0 && geometry.channels() == 0 && !args.condition {
         report::warn("with --no-wavefields and neither --receivers nor --grid, no pressure is stored");
     }
-    size.require_memory("solving on", size.solve_memory(&geometry, &request), &budget::solve_fix(&request))?;
+    request.require_memory("solving on", size, &geometry)?;
     let smaller = "use --no-wavefields, a coarser --grid or fewer sources";
-    limits::require_disk(&args.output, keep.file_bytes(size.nodes, &geometry), smaller)?;
+    limits::require_disk(&args.output, field::file_bytes(keep, size.nodes, &geometry), smaller)?;
 
-    let (weights, origin) = file.load()?;
     let writer = FieldWriter::create(output, nodes, &geometry, keep)?;
-    let solved = solve::solve((&model.model, nodes, &weights), &geometry, &request, &writer, &Bar::new("factoring"))?;
+    let (problem, origin) = restore(&args.weights, &file, &model.model, nodes_file.nodes)?;
+    let solved = solve::solve(&problem, &geometry, &request, &writer, &Bar::new("factoring"))?;
     let provenance = Provenance {
         history: origin.history_then(&report::command_line()),
         model: &model.origin,
@@ -83,11 +86,28 @@ pub fn run(args: Args) -> Result<()> {
         "{} and {} on {}; {} in {}, solves in {}",
         units::counted(geometry.sources().len(), "source"),
         units::counted(geometry.channels(), "receiver"),
-        units::counted(nodes.points.len(), "node"),
+        units::counted(problem.nodes().points().len(), "node"),
         solved.summary,
         units::seconds(solved.factor_seconds),
         units::seconds(solved.solve_seconds),
     );
     report::wrote(&args.output, summary, started);
     super::info::describe_diagnostics(solved.diagnostics).into_iter().try_for_each(report::print)
+}
+
+/// Weights from another version of the numerics are made again in memory, and their file is left as it is.
+fn restore(path: &Path, file: &WeightsFile, model: &Model, nodes: Nodes) -> Result<(Problem, Origin)> {
+    let (matrix, origin) = file.load()?;
+    if file.numerics_version() == numerics::VERSION {
+        return Ok((stored::problem(model, nodes.into(), file.settings(), matrix).in_file(path)?, origin));
+    }
+    drop(matrix);
+    report::note(format_args!(
+        "{} is from version {} of the numerics, and this is version {}, so its weights are made again in memory; \
+         `besselwave weights` would store them",
+        path.display(),
+        file.numerics_version(),
+        numerics::VERSION
+    ));
+    Ok((Bar::new("computing weights").follow(|control| Problem::new(model, nodes, file.settings(), control))?, origin))
 }

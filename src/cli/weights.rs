@@ -3,12 +3,15 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use numerics::{SolveSettings, WeightSettings, Weights};
+use numerics::{Problem, SolveSettings, stored};
 
+use super::options::WeightOptions;
 use super::report::{self, Bar};
+use crate::error::Result;
+use crate::limits;
+use crate::pipeline::Watch;
 use crate::pipeline::budget::{FEWER_NODES, Size};
 use crate::store::{self, Output};
-use crate::{Result, limits};
 
 /// Compute each node's stencil and weights, which serve any sources and receivers
 #[derive(clap::Args)]
@@ -17,7 +20,7 @@ pub struct Args {
     /// A nodes file, from `nodes`
     nodes: PathBuf,
     #[command(flatten)]
-    settings: WeightSettings,
+    options: WeightOptions,
     /// The weights file to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -25,20 +28,19 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let started = Instant::now();
-    args.settings.validate()?;
+    let settings = args.options.settings()?;
     let file = store::nodes::read_exactly(&args.nodes)?;
-    file.require_current()?;
     let (nodes, model) = (&file.nodes, file.model()?);
     let output = Output::create(&args.output, &[args.nodes.clone(), model.origin.path])?;
-    let size = Size::of(&model.model, nodes, &args.settings);
+    let size = Size::of(&model.model, nodes, &settings);
     size.require_memory("computing the weights of", size.memory(&SolveSettings::default()).weights, FEWER_NODES)?;
     limits::require_disk(&args.output, size.weights_file_bytes(), FEWER_NODES)?;
 
     let bar = Bar::new("computing weights");
-    let weights = Weights::compute(&model.model, nodes, &args.settings, &|done| bar.set(done))?;
-    store::weights::write(output, &weights, nodes.frequency, &file.origin, &report::command_line())?;
+    let problem = bar.follow(|control| Problem::new(&model.model, file.nodes, &settings, control))?;
+    store::weights::write(output, &problem, &file.origin, &report::command_line())?;
+    bar.doubt(numerics::warnings(&model.model, problem.nodes(), &settings));
     drop(bar);
-    numerics::warnings(&model.model, nodes, &args.settings).into_iter().for_each(report::warn);
-    report::wrote(&args.output, super::info::describe_weights(&weights), started);
+    report::wrote(&args.output, super::info::describe_weights(stored::matrix(&problem)), started);
     Ok(())
 }

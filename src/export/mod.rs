@@ -190,11 +190,11 @@ impl Export {
 }
 
 fn write_nodes(out: &mut dyn Write, nodes: &Nodes) -> Result<String> {
-    let mut writer = VtkWriter::start(out, &nodes.points, &["spacing".into(), "role".into()])?;
-    writer.array(&nodes.spacing.iter().map(|&spacing| spacing as f32).collect::<Vec<_>>())?;
-    writer.array(&nodes.roles.iter().map(|&role| role.into()).collect::<Vec<_>>())?;
+    let mut writer = VtkWriter::start(out, nodes.points(), &["spacing".into(), "role".into()])?;
+    writer.array(&nodes.spacing().iter().map(|&spacing| spacing as f32).collect::<Vec<_>>())?;
+    writer.array(&nodes.roles().iter().map(|&role| role.into()).collect::<Vec<_>>())?;
     writer.finish()?;
-    Ok(crate::units::counted(nodes.points.len(), "node"))
+    Ok(crate::units::counted(nodes.points().len(), "node"))
 }
 
 fn raster<'a>(Grid { nx, nz, x0, z0, dx, dz }: Grid, name: &'a str, unit: &'a str) -> Raster<'a> {

@@ -5,7 +5,7 @@ use std::io::Write;
 use formats::segy::{self, Container};
 
 use super::{Format, Part, options, raster};
-use crate::Result;
+use crate::error::Result;
 use crate::store::model::ModelFile;
 
 pub(super) fn write(out: &mut dyn Write, file: &ModelFile, part: Part, format: Format) -> Result<String> {

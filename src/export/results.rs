@@ -7,8 +7,9 @@ use formats::VtkWriter;
 use numerics::Complex64;
 
 use super::{Format, options, raster};
+use crate::error::{Error, Result};
 use crate::store::{Kind, Results};
-use crate::{Error, Result, units};
+use crate::units;
 
 pub(super) fn write_grid(out: &mut dyn Write, file: &Results, sources: Range<usize>, format: Format) -> Result<String> {
     let grid = file.grid().ok_or_else(|| Error::new("the file has no grid"))?;

@@ -30,12 +30,8 @@ pub struct Description {
 
 #[derive(Serialize)]
 struct Reading {
-    nx: usize,
-    nz: usize,
-    x0: f64,
-    z0: f64,
-    dx: f64,
-    dz: f64,
+    #[serde(flatten)]
+    grid: numerics::Grid,
     units: super::units::SpeedUnit,
     notes: Vec<String>,
 }
@@ -54,10 +50,7 @@ fn inspect(settings: &IngestSettings) -> Result<Description> {
     let formats::Statistics { min, max, sum, not_finite } = traces.statistics();
     let plan = section_of(&source, path, &hints).and_then(|section| settings.plan(section));
     let not_a_model = plan.as_ref().err().map(ToString::to_string);
-    let model = plan.ok().map(|plan| {
-        let numerics::Grid { nx, nz, x0, z0, dx, dz } = plan.window.grid;
-        Reading { nx, nz, x0, z0, dx, dz, units: plan.unit.value, notes: plan.notes }
-    });
+    let model = plan.ok().map(|plan| Reading { grid: plan.window.grid, units: plan.unit.value, notes: plan.notes });
     Ok(Description {
         format: source.format(),
         traces: traces.count(),

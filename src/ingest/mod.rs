@@ -172,7 +172,8 @@ fn report(path: &Path, section: &Section, notes: &mut Vec<String>) {
 }
 
 /// Swapped bytes are the likeliest cause of values that are refused, so the refusal must mention them.
-fn with_warnings(error: impl std::fmt::Display, section: &Section) -> Error {
+fn with_warnings(error: impl Into<Error>, section: &Section) -> Error {
+    let error = error.into();
     let swapped = section.warnings.iter().find(|warning| warning.contains("bytes"));
     Error::new(swapped.map_or(error.to_string(), |warning| format!("{error}; {warning}")))
 }

@@ -2,13 +2,9 @@
 
 use numerics::{Frequency, MAX_NODES, Model, NodeSettings, Nodes, SolveSettings, WeightSettings};
 
-use super::solve::{self, Request};
 use crate::error::{Result, ensure};
-use crate::survey::Geometry;
 use crate::{limits, units};
 
-/// How many more nodes `--check` uses: 1.5 times finer in each direction.
-const CHECK_NODES: f64 = 2.25;
 /// A column index and a complex weight.
 const ENTRY_BYTES: f64 = 20.0;
 
@@ -48,29 +44,25 @@ impl<'a> Size<'a> {
 
     pub fn of(model: &'a Model, nodes: &'a Nodes, weight_settings: &'a WeightSettings) -> Self {
         Self {
-            frequency: nodes.frequency,
-            nodes: nodes.points.len() as f64,
+            frequency: nodes.frequency(),
+            nodes: nodes.points().len() as f64,
             model,
-            node_settings: &nodes.settings,
+            node_settings: nodes.settings(),
             weight_settings,
         }
     }
 
     pub fn memory(&self, solve: &SolveSettings) -> numerics::Memory {
         let mut memory = numerics::estimate_memory(self.nodes, self.node_settings, self.weight_settings, solve);
-        let table = self.model.table_bytes();
+        let table = numerics::table_bytes(self.model);
         memory.weights += table;
         memory.solve += table;
         memory
     }
 
-    /// The peak of a whole solve: factors, receivers and grids, blocks on their way to disk, and any check.
-    pub fn solve_memory(&self, geometry: &Geometry, request: &Request) -> f64 {
-        let memory = self.memory(request.settings);
-        let probes = (request.keep.grid_points() + geometry.channels() as f64) * memory.stencil as f64 * ENTRY_BYTES;
-        let finer = Self { nodes: CHECK_NODES * self.nodes, ..*self };
-        let check = if request.check { finer.memory(request.settings).solve } else { 0.0 };
-        memory.solve + check.max(probes + solve::block_bytes(self.nodes, geometry, request.keep))
+    /// The bytes of some rows of the matrix, or of as many receivers.
+    pub fn rows_bytes(&self, rows: f64) -> f64 {
+        rows * (8.0 + ENTRY_BYTES * self.memory(&SolveSettings::default()).stencil as f64)
     }
 
     /// Two coordinates, a spacing and a role for each node.
@@ -79,7 +71,7 @@ impl<'a> Size<'a> {
     }
 
     pub fn weights_file_bytes(&self) -> f64 {
-        self.nodes * (8.0 + ENTRY_BYTES * self.memory(&SolveSettings::default()).stencil as f64)
+        self.rows_bytes(self.nodes)
     }
 
     /// Refuses a step, named by a phrase like "placing", that needs more memory than is free.
@@ -87,11 +79,4 @@ impl<'a> Size<'a> {
         let what = format!("{step} {} nodes at {} Hz", units::count(self.nodes as usize), self.frequency.hz as f32);
         limits::require_memory(bytes, &what, fix)
     }
-}
-
-/// What to lower when a solve does not fit in memory.
-pub fn solve_fix(request: &Request) -> String {
-    let check = if request.check { "leave out --check, " } else { "" };
-    let grid = if request.keep.grid.is_some() { "raise --grid, " } else { "" };
-    format!("{check}{grid}{FEWER_NODES}")
 }

@@ -9,8 +9,9 @@ use toml::Table;
 use super::keys::{self, Schema, keys_of};
 use super::syntax;
 use crate::error::{InFile, Result, bail, ensure};
+use crate::gather::GatherSettings;
+use crate::geometry::GeometrySettings;
 use crate::ingest::IngestSettings;
-use crate::survey::{GatherSettings, GeometrySettings};
 
 const MAX_FREQUENCIES: f64 = 100_000.0;
 const MAX_FILE_BYTES: u64 = 10_000_000;

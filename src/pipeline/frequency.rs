@@ -2,11 +2,12 @@
 
 use std::time::Instant;
 
-use numerics::{Nodes, Weights};
+use numerics::{Control, Nodes, Problem, stored};
 use serde::Serialize;
 
 use super::plan::{Job, Plan};
-use super::{Watch, solve};
+use super::solve;
+use super::watch::Watch;
 use crate::error::Result;
 use crate::store::cache::{Lookup, Recipe};
 use crate::store::field::{FieldWriter, Provenance};
@@ -63,13 +64,13 @@ impl Task<'_> {
         }
         let recipe = plan.recipe(job);
         let (nodes, nodes_origin) = self.nodes(&recipe)?;
-        let (weights, origin, source, seconds) = self.weights(&recipe, &nodes, nodes_origin.as_ref())?;
-        numerics::warnings(&plan.model, &nodes, recipe.weights).into_iter().for_each(|warning| watch.warn(warning));
+        let (problem, origin, source, seconds) = self.problem(&recipe, nodes, nodes_origin.as_ref())?;
+        watch.doubt(numerics::warnings(&plan.model, problem.nodes(), recipe.weights));
         let diagnostics = match &earlier {
             Some(result) => result.diagnostics(),
-            None => self.solve(&nodes, &weights, origin.as_ref())?,
+            None => self.solve(&problem, origin.as_ref())?,
         };
-        Ok(outcome(nodes.points.len(), source, seconds, diagnostics))
+        Ok(outcome(problem.nodes().points().len(), source, seconds, diagnostics))
     }
 
     /// The origin is `None` when the pipeline keeps no cache.
@@ -80,41 +81,43 @@ impl Task<'_> {
         {
             return Ok((nodes, Some(origin)));
         }
-        let progress = |done| self.watch.progress("placing nodes", done);
-        let nodes = Nodes::place(&plan.model, recipe.frequency, recipe.nodes, &progress)?;
+        let progress = |step, done| self.watch.step(step, done);
+        let nodes =
+            Nodes::place(&plan.model, recipe.frequency, recipe.nodes, Control::default().with_progress(&progress))?;
         let store =
             || store::nodes::write(plan.cache.output(Kind::Nodes, recipe, &[])?, &nodes, self.model, self.command);
         let origin = caches.then(store).transpose()?;
         Ok((nodes, origin))
     }
 
-    fn weights(
+    fn problem(
         &self,
         recipe: &Recipe,
-        nodes: &Nodes,
+        nodes: Nodes,
         cached_nodes: Option<&Origin>,
-    ) -> Result<(Weights, Option<Origin>, WeightsFrom, f64)> {
+    ) -> Result<(Problem, Option<Origin>, WeightsFrom, f64)> {
         let (cache, started) = (&self.plan.cache, Instant::now());
-        if let Some((weights, origin)) = cached_nodes.and_then(|nodes| found(cache.weights(recipe, nodes), self.watch))
-        {
-            return Ok((weights, Some(origin), WeightsFrom::Cached, started.elapsed().as_secs_f64()));
+        if let Some((matrix, origin)) = cached_nodes.and_then(|nodes| found(cache.weights(recipe, nodes), self.watch)) {
+            let problem = stored::problem(&self.plan.model, nodes.into(), recipe.weights, matrix)?;
+            return Ok((problem, Some(origin), WeightsFrom::Cached, started.elapsed().as_secs_f64()));
         }
-        let progress = |done| self.watch.progress("computing weights", done);
-        let weights = Weights::compute(&self.plan.model, nodes, recipe.weights, &progress)?;
+        let progress = |step, done| self.watch.step(step, done);
+        let problem =
+            Problem::new(&self.plan.model, nodes, recipe.weights, Control::default().with_progress(&progress))?;
         let seconds = started.elapsed().as_secs_f64();
         let store = |nodes| {
             let output = cache.output(Kind::Weights, recipe, &[])?;
-            store::weights::write(output, &weights, recipe.frequency, nodes, self.command)
+            store::weights::write(output, &problem, nodes, self.command)
         };
         let origin = cached_nodes.map(store).transpose()?;
-        Ok((weights, origin, WeightsFrom::Computed, seconds))
+        Ok((problem, origin, WeightsFrom::Computed, seconds))
     }
 
-    fn solve(&self, nodes: &Nodes, weights: &Weights, origin: Option<&Origin>) -> Result<Diagnostics> {
+    fn solve(&self, problem: &Problem, origin: Option<&Origin>) -> Result<Diagnostics> {
         let Self { plan, job, model, command, watch } = *self;
         let output = Output::create(&plan.field_path(job), &plan.inputs())?;
-        let writer = FieldWriter::create(output, nodes, &plan.geometry, job.keep)?;
-        let solved = solve::solve((&plan.model, nodes, weights), &plan.geometry, &plan.request(job), &writer, watch)?;
+        let writer = FieldWriter::create(output, problem.nodes(), &plan.geometry, job.keep)?;
+        let solved = solve::solve(problem, &plan.geometry, &plan.request(job), &writer, watch)?;
         let provenance = Provenance {
             history: origin.unwrap_or(model).history_then(command),
             model,

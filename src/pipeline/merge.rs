@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Watch;
 use super::plan::Plan;
+use super::watch::Watch;
 use crate::error::{Error, Result, ensure};
 use crate::store::field::{DataWriter, Provenance};
 use crate::store::{Diagnostics, Origin, Output, Results};

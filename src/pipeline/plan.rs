@@ -4,22 +4,26 @@ use std::path::PathBuf;
 
 use numerics::{Frequency, Model};
 use rayon::prelude::*;
+use survey::shots::Keep;
+use survey::{Geometry, schedule};
 
 use super::budget::Size;
 use super::file::{Pipeline, Spectrum};
 use super::solve::{self, Request};
 use crate::error::{InFile, Result, ensure};
+use crate::gather::GatherOutput;
 use crate::store::cache::{Cache, Recipe};
-use crate::store::field::{self, Keep};
+use crate::store::field;
 use crate::store::{self, ContentHash, Kind, Results};
-use crate::survey::{GatherPlan, Geometry};
 
 pub struct Plan {
     pub pipeline: Pipeline,
     pub model: Model,
     pub model_notes: Vec<String>,
+    /// What was inferred from all the inputs.
+    pub notes: Vec<String>,
     pub geometry: Geometry,
-    pub gather: Option<GatherPlan>,
+    pub gather: Option<GatherOutput>,
     pub cache: Cache,
     /// In the order of the data file.
     pub jobs: Vec<Job>,
@@ -36,9 +40,9 @@ pub struct Job {
 }
 
 impl Job {
-    /// Relative time. Weights grow as the nodes, and factors as their 1.5th power.
+    /// Relative time.
     pub fn cost(&self) -> f64 {
-        self.nodes * (1.0 + (self.nodes / 5e5).sqrt())
+        schedule::cost(self.nodes)
     }
 
     /// "7.5 Hz".
@@ -55,12 +59,12 @@ impl Plan {
         }
         let ingested = pipeline.model.read()?;
         let model = ingested.model;
-        let geometry = pipeline.geometry.resolve(&pipeline.folder, &model)?;
+        let (geometry, mut notes) = pipeline.geometry.resolve(&pipeline.folder, &model)?;
         let (gather, frequencies) = match &pipeline.spectrum {
             Spectrum::Listed(frequencies) => (None, frequencies.clone()),
             Spectrum::Gather(settings) => {
-                let gather = settings.plan(&pipeline.folder, &geometry, &model).in_file(&pipeline.path)?;
-                let frequencies = gather.frequencies().to_vec();
+                let gather = settings.plan(&pipeline.folder, &geometry, &model, &mut notes).in_file(&pipeline.path)?;
+                let frequencies = gather.plan.frequencies().to_vec();
                 (Some(gather), frequencies)
             }
         };
@@ -69,17 +73,13 @@ impl Plan {
             cache: Cache::new(&pipeline.cache),
             model_hash: store::model::hash(&model),
             geometry_hash: geometry_hash(&geometry),
+            notes: [&ingested.notes[..], &notes].concat(),
             model_notes: ingested.notes,
             pipeline,
             model,
             geometry,
             gather,
         })
-    }
-
-    /// What was inferred from the inputs.
-    pub fn notes(&self) -> Vec<String> {
-        [&self.model_notes[..], self.geometry.notes(), self.gather.as_ref().map_or(&[], GatherPlan::notes)].concat()
     }
 
     pub fn warning(&self) -> Option<&'static str> {
@@ -117,7 +117,7 @@ impl Plan {
     pub fn memory(&self, job: &Job) -> f64 {
         let size = self.size(job);
         let stages = size.memory(&self.pipeline.solve);
-        size.solve_memory(&self.geometry, &self.request(job)).max(stages.nodes).max(stages.weights)
+        self.request(job).memory(size, &self.geometry).max(stages.nodes).max(stages.weights)
     }
 
     pub fn model_bytes(&self) -> f64 {
@@ -134,7 +134,7 @@ impl Plan {
     }
 
     pub fn field_bytes(&self, job: &Job) -> f64 {
-        job.keep.file_bytes(job.nodes, &self.geometry)
+        field::file_bytes(job.keep, job.nodes, &self.geometry)
     }
 
     /// The data file and the gathers.
@@ -156,7 +156,7 @@ impl Plan {
     }
 
     pub fn gather_path(&self) -> Option<PathBuf> {
-        self.gather.as_ref().map(|gather| self.pipeline.output.join(gather.file_name()))
+        self.gather.as_ref().map(|gather| self.pipeline.output.join(gather.file_name))
     }
 
     /// The hash of all that the job's field file depends on.

@@ -4,11 +4,14 @@ use std::collections::HashSet;
 use std::fs;
 use std::sync::{Mutex, PoisonError};
 
-use super::budget::{self, FEWER_NODES};
+use numerics::Step;
+use survey::schedule::{self, Demand};
+
+use super::budget::FEWER_NODES;
 use super::frequency::{Outcome, Task, stored_model};
 use super::plan::{Job, Plan};
-use super::schedule::{self, Demand};
-use super::{Watch, shard};
+use super::shard;
+use super::watch::{Watch, step_name};
 use crate::error::{InFile, Result, ensure};
 use crate::store::{Origin, Output};
 use crate::{limits, units};
@@ -16,8 +19,8 @@ use crate::{limits, units};
 /// The share of free memory that frequencies may fill side by side, unless the user sets a budget.
 const DEFAULT_BUDGET: f64 = 0.5;
 /// Each step of a frequency, and about where it starts and ends in that frequency's time.
-const STEPS: [(&str, f64, f64); 4] =
-    [("placing nodes", 0.0, 0.1), ("computing weights", 0.1, 0.6), ("factoring", 0.6, 0.85), ("solving", 0.85, 1.0)];
+const STEPS: [(Step, f64, f64); 4] =
+    [(Step::Placing, 0.0, 0.1), (Step::Weighing, 0.1, 0.6), (Step::Factoring, 0.6, 0.85), (Step::Solving, 0.85, 1.0)];
 
 pub struct Run<'a> {
     pub plan: &'a Plan,
@@ -30,16 +33,12 @@ pub struct Run<'a> {
 
 impl Run<'_> {
     /// Refuses jobs that cannot fit in memory or on disk. Writes nothing.
-    pub fn require_room(&self, jobs: &[&Job]) -> Result<()> {
+    pub fn require_resources(&self, jobs: &[&Job]) -> Result<()> {
         let plan = self.plan;
         let unfinished: Vec<&Job> = jobs.iter().copied().filter(|job| plan.result(job).is_none()).collect();
         if let Some(largest) = unfinished.iter().max_by(|a, b| plan.memory(a).total_cmp(&plan.memory(b))) {
             let (needed, budget) = (plan.memory(largest), self.memory.unwrap_or(f64::INFINITY));
-            plan.size(largest).require_memory(
-                "solving on about",
-                needed,
-                &budget::solve_fix(&plan.request(largest)),
-            )?;
+            plan.request(largest).require_memory("solving on about", plan.size(largest), &plan.geometry)?;
             let (name, about, allowed) = (largest.name(), units::bytes(needed), units::bytes(budget));
             ensure!(
                 needed <= budget,
@@ -75,7 +74,7 @@ impl Run<'_> {
         let demands: Vec<_> = jobs.iter().map(|job| Demand { cost: job.cost(), memory: plan.memory(job) }).collect();
         let tally = Mutex::new(Tally { done: vec![0.0; jobs.len()], sum: 0.0, warned: HashSet::new() });
         let total = demands.iter().map(|demand| demand.cost).sum::<f64>();
-        schedule::run(&demands, rayon::current_num_threads(), budget, |index| {
+        schedule::run(&demands, budget, |index| {
             let job = jobs[index];
             let watch = JobWatch { job, index, share: job.cost() / total, tally: &tally, whole: self.watch };
             let task = Task { plan, job, model, command: self.command, watch: &watch };
@@ -116,7 +115,7 @@ impl JobWatch<'_> {
 
 impl Watch for JobWatch<'_> {
     fn progress(&self, step: &'static str, done: f64) {
-        if let Some((_, start, end)) = STEPS.iter().find(|known| known.0 == step) {
+        if let Some((_, start, end)) = STEPS.iter().find(|known| step_name(known.0) == step) {
             self.advance(start + done * (end - start));
         }
     }

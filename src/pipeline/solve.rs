@@ -3,18 +3,19 @@
 use std::sync::mpsc;
 use std::time::Instant;
 
-use numerics::{Grid, Model, Nodes, Point, Probe, SolveSettings, Solver, Weights};
+use numerics::{Control, Grid, Model, Problem, SolveSettings, Solver};
+use survey::Geometry;
+use survey::shots::{self, Keep};
 
-use super::Watch;
+use super::budget::{FEWER_NODES, Size};
+use super::watch::Watch;
 use crate::error::{Result, ensure};
 use crate::store::Diagnostics;
-use crate::store::field::{FieldWriter, Keep, Rows};
-use crate::survey::Geometry;
+use crate::store::field::FieldWriter;
 
-/// Blocks of wavefields shrink to fit this, but not below `SMALLEST_BLOCK` sources, where solving slows down.
-const BLOCK_BYTES: f64 = 16e6;
-const SMALLEST_BLOCK: usize = 16;
 const MAX_GRID_POINTS: f64 = 2e9;
+/// How many more nodes `--check` uses: 1.5 times finer in each direction.
+const CHECK_NODES: f64 = 2.25;
 
 /// What the user wants of a solve.
 pub struct Request<'a> {
@@ -37,6 +38,21 @@ impl Request<'_> {
         ensure!(!self.check || geometry.channels() > 0, "--check estimates the error at the receivers; give some");
         Ok(())
     }
+
+    /// The peak of the whole solve: factors, receivers and grids, blocks on their way to disk, and any check.
+    pub fn memory(&self, size: Size, geometry: &Geometry) -> f64 {
+        let samplings = size.rows_bytes(self.keep.grid_points() + geometry.channels() as f64);
+        let finer = Size { nodes: CHECK_NODES * size.nodes, ..size };
+        let check = if self.check { finer.memory(self.settings).solve } else { 0.0 };
+        size.memory(self.settings).solve + check.max(samplings + self.keep.block_bytes(size.nodes, geometry))
+    }
+
+    /// Refuses a solve that needs more memory than is free. `step` is a phrase like "solving on".
+    pub fn require_memory(&self, step: &str, size: Size, geometry: &Geometry) -> Result<()> {
+        let check = if self.check { "leave out --check, " } else { "" };
+        let grid = if self.keep.grid.is_some() { "raise --grid, " } else { "" };
+        size.require_memory(step, self.memory(size, geometry), &format!("{check}{grid}{FEWER_NODES}"))
+    }
 }
 
 /// A grid of this step over the model, from its top left corner.
@@ -56,105 +72,33 @@ pub fn output_grid(model: &Model, step: f64) -> Result<Grid> {
     Ok(Grid { nx: nx as usize, nz: nz as usize, dx: step, dz: step, ..model })
 }
 
-/// The memory of a block as it is solved, as it is transposed, and of the one being written.
-pub fn block_bytes(nodes: f64, geometry: &Geometry, keep: Keep) -> f64 {
-    3.0 * largest_block(nodes, geometry, keep) as f64 * source_bytes(nodes, geometry, keep)
-}
-
-fn source_bytes(nodes: f64, geometry: &Geometry, keep: Keep) -> f64 {
-    16.0 * (keep.values(nodes) + geometry.channels() as f64)
-}
-
-fn largest_block(nodes: f64, geometry: &Geometry, keep: Keep) -> usize {
-    let fitting = (BLOCK_BYTES / source_bytes(nodes, geometry, keep)) as usize;
-    (fitting / SMALLEST_BLOCK * SMALLEST_BLOCK).max(SMALLEST_BLOCK).min(geometry.sources().len())
-}
-
 pub fn solve(
-    (model, nodes, weights): (&Model, &Nodes, &Weights),
+    problem: &Problem,
     geometry: &Geometry,
     request: &Request,
     writer: &FieldWriter,
     watch: &dyn Watch,
 ) -> Result<Solved> {
-    let started = Instant::now();
-    let solver = Solver::new(model, nodes, weights, request.settings, &|done| watch.progress("factoring", done))?;
+    let (started, progress) = (Instant::now(), |step, done| watch.step(step, done));
+    let control = Control::default().with_progress(&progress);
+    let solver = Solver::new(problem, request.settings, control)?;
     let factor_seconds = started.elapsed().as_secs_f64();
-    solver.source_warnings(geometry.sources()).into_iter().for_each(|warning| watch.warn(warning));
+    watch.doubt(problem.source_warnings(geometry.sources(), request.settings));
 
-    let block = solver.block_size().min(largest_block(nodes.points.len() as f64, geometry, request.keep));
     std::thread::scope(|scope| {
         // No queue: one block is written while the next is solved, whatever the number of sources.
         let (sender, blocks) = mpsc::sync_channel(0);
         let writing = scope.spawn(move || blocks.into_iter().try_for_each(|rows| writer.write(&rows)));
-        let solved = solve_blocks(&solver, geometry, request.keep, block, sender, watch);
-        writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(solved)
+        // If sending fails, the writer has stopped, and has the reason.
+        let solved = shots::solve(&solver, geometry, request.keep, control, move |rows| sender.send(rows).is_ok());
+        writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(solved.map_err(Into::into))
     })?;
     let solve_seconds = started.elapsed().as_secs_f64() - factor_seconds;
 
+    let (sources, receivers) = shots::for_check(geometry);
     let diagnostics = Diagnostics {
         condition_number: request.condition.then(|| solver.condition_number()).transpose()?,
-        estimated_error: request.check.then(|| check(&solver, geometry, watch)).transpose()?,
+        estimated_error: request.check.then(|| solver.check(sources, receivers, control)).transpose()?,
     };
     Ok(Solved { summary: solver.summary(), factor_seconds, solve_seconds, diagnostics })
-}
-
-fn solve_blocks(
-    solver: &Solver,
-    geometry: &Geometry,
-    keep: Keep,
-    block: usize,
-    sender: mpsc::SyncSender<Rows>,
-    watch: &dyn Watch,
-) -> Result<()> {
-    let sources = geometry.sources();
-    let grid = keep.grid.map(|grid| solver.probe(&grid_points(grid))).transpose()?;
-    let mut receivers: Option<Probe> = None;
-    for first_source in (0..sources.len()).step_by(block) {
-        watch.progress("solving", first_source as f64 / sources.len() as f64);
-        let shots = first_source..sources.len().min(first_source + block);
-        let spread = geometry.spread(shots.clone());
-        if geometry.channels() > 0 && (receivers.is_none() || geometry.fixed_receivers().is_none()) {
-            receivers = Some(solver.probe(spread.points())?);
-        }
-        let probes: Vec<&Probe> = receivers.iter().chain(&grid).collect();
-        let solved = solver.solve(&sources[shots], &probes, keep.nodes)?;
-        let mut probed = solved.probes.into_iter();
-        let rows = Rows {
-            first_source,
-            receivers: receivers
-                .as_ref()
-                .and_then(|_| probed.next())
-                .map(|values| spread.pick(&values))
-                .unwrap_or_default(),
-            grid: probed.next().unwrap_or_default(),
-            nodes: solved.nodes.unwrap_or_default(),
-        };
-        if sender.send(rows).is_err() {
-            // The writer has stopped, and has the reason.
-            break;
-        }
-    }
-    Ok(())
-}
-
-fn grid_points(grid: Grid) -> Vec<Point> {
-    (0..grid.nx).flat_map(|i| (0..grid.nz).map(move |j| [grid.x(i), grid.z(j)])).collect()
-}
-
-fn check(solver: &Solver, geometry: &Geometry, watch: &dyn Watch) -> Result<f64> {
-    let sources = geometry.sources();
-    let (sources, receivers) = match geometry.fixed_receivers() {
-        Some(receivers) => (sources, receivers),
-        // The comparison needs one set of receivers, so a shot with a full spread, near the middle, stands for all.
-        None => {
-            let shot = (0..sources.len())
-                .min_by_key(|&shot| {
-                    (geometry.channels() - geometry.receivers(shot).len(), shot.abs_diff(sources.len() / 2))
-                })
-                .unwrap_or_default();
-            (&sources[shot..=shot], geometry.receivers(shot))
-        }
-    };
-    Ok(solver.check(sources, receivers, &|done| watch.progress("checking on finer nodes", done))?)
 }

@@ -7,7 +7,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use numerics::{Frequency, NodeSettings, Nodes, WeightSettings, Weights};
+use numerics::stored::Matrix;
+use numerics::{Frequency, NodeSettings, Nodes, WeightSettings};
 use serde::Serialize;
 
 use super::record::{ContentHash, FORMAT_VERSION, Kind, Origin};
@@ -89,17 +90,15 @@ impl Cache {
     pub fn nodes(&self, recipe: &Recipe) -> Lookup<Nodes> {
         self.look_up(Kind::Nodes, recipe, |path| {
             let file = nodes::read_exactly(path)?;
-            file.require_current()?;
-            let fits = file.model_hash() == Some(recipe.model_hash) && file.nodes.frequency == recipe.frequency;
+            let fits = file.model_hash() == Some(recipe.model_hash) && file.nodes.frequency() == recipe.frequency;
             Ok(fits.then_some((file.nodes, file.origin)))
         })
     }
 
-    pub fn weights(&self, recipe: &Recipe, nodes: &Origin) -> Lookup<Weights> {
+    pub fn weights(&self, recipe: &Recipe, nodes: &Origin) -> Lookup<Matrix> {
         self.look_up(Kind::Weights, recipe, |path| {
             let file = WeightsFile::open(path)?;
-            file.require_current()?;
-            let fits = file.nodes_hash() == Some(&nodes.hash);
+            let fits = file.nodes_hash() == Some(&nodes.hash) && file.numerics_version() == numerics::VERSION;
             fits.then(|| file.load()).transpose()
         })
     }

@@ -5,23 +5,17 @@ use std::path::PathBuf;
 use hdf5::Dataset;
 use num_complex::Complex32;
 use numerics::{Complex64, Frequency, Grid, Nodes, Point};
+use survey::Geometry;
+use survey::shots::{Keep, Rows};
 
 use super::record::{Input, Kind, Origin, Record};
-use super::results::{Details, Diagnostics, StoredGrid};
+use super::results::{Details, Diagnostics};
 use super::writer::{Storage, Writer};
 use super::{Output, model};
 use crate::error::Result;
-use crate::survey::Geometry;
 
 /// The source term is a unit delta function, which leaves the field without a dimension.
 const PRESSURE_UNITS: &str = "1";
-
-/// Which wavefields a field file keeps.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Keep {
-    pub nodes: bool,
-    pub grid: Option<Grid>,
-}
 
 /// Where a result came from.
 pub struct Provenance<'a> {
@@ -35,14 +29,6 @@ pub struct Provenance<'a> {
     pub key: Option<String>,
 }
 
-/// The values of some consecutive sources, each `[source][point]`, and empty where they are not kept.
-pub struct Rows {
-    pub first_source: usize,
-    pub receivers: Vec<Complex64>,
-    pub nodes: Vec<Complex64>,
-    pub grid: Vec<Complex64>,
-}
-
 pub struct FieldWriter {
     // The datasets close before the file does.
     receivers: Option<Dataset>,
@@ -53,20 +39,9 @@ pub struct FieldWriter {
     keep: Keep,
 }
 
-impl Keep {
-    /// How many wavefield values each source has.
-    pub fn values(&self, nodes: f64) -> f64 {
-        (if self.nodes { nodes } else { 0.0 }) + self.grid_points()
-    }
-
-    pub fn grid_points(&self) -> f64 {
-        self.grid.map_or(0.0, |grid| grid.nx as f64 * grid.nz as f64)
-    }
-
-    /// About the size of the field file.
-    pub fn file_bytes(&self, nodes: f64, geometry: &Geometry) -> f64 {
-        17.0 * nodes + 8.0 * geometry.sources().len() as f64 * self.values(nodes) + data_bytes(1, geometry)
-    }
+/// About the size of a field file.
+pub fn file_bytes(keep: Keep, nodes: f64, geometry: &Geometry) -> f64 {
+    17.0 * nodes + 8.0 * geometry.sources().len() as f64 * keep.values(nodes) + data_bytes(1, geometry)
 }
 
 /// About the size of the receivers' positions and pressures.
@@ -78,11 +53,11 @@ pub fn data_bytes(frequencies: usize, geometry: &Geometry) -> f64 {
 impl FieldWriter {
     pub fn create(output: Output, nodes: &Nodes, geometry: &Geometry, keep: Keep) -> Result<Self> {
         let mut writer = Writer::create(output)?;
-        writer.frequency(nodes.frequency)?;
+        writer.frequency(nodes.frequency())?;
         let receivers = write_geometry(&mut writer, geometry, &["source", "receiver"])?;
-        writer.bare_axis("node", nodes.points.len())?;
-        writer.points("nodes", &["node"], Storage::Checked, &nodes.points)?;
-        writer.array("nodes/role", &["node"], "", Storage::Checked, &nodes.roles)?;
+        writer.bare_axis("node", nodes.points().len())?;
+        writer.points("nodes", &["node"], Storage::Checked, nodes.points())?;
+        writer.array("nodes/role", &["node"], "", Storage::Checked, nodes.roles())?;
         let on_nodes =
             keep.nodes.then(|| pressure::<Complex32>(&mut writer, "nodes", &["source", "node"])).transpose()?;
         let on_grid = |grid| {
@@ -92,7 +67,7 @@ impl FieldWriter {
             pressure::<Complex32>(&mut writer, "grid", &["source", "grid/x", "grid/z"])
         };
         let grid = keep.grid.map(on_grid).transpose()?;
-        Ok(Self { receivers, nodes: on_nodes, grid, writer, frequency: nodes.frequency, keep })
+        Ok(Self { receivers, nodes: on_nodes, grid, writer, frequency: nodes.frequency(), keep })
     }
 
     pub fn write(&self, rows: &Rows) -> Result<()> {
@@ -169,8 +144,8 @@ impl Provenance<'_> {
         inputs.extend(Input::of_files(self.tables, output.folder())?);
         let details = Details {
             frequencies: frequencies.to_vec(),
-            model_grid: StoredGrid(self.model_grid),
-            grid: grid.map(StoredGrid),
+            model_grid: self.model_grid,
+            grid,
             key: self.key,
             diagnostics,
         };

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use numerics::{Frequency, Layers, NodeSettings, Nodes};
+use numerics::stored::{self, Layers};
+use numerics::{Frequency, NodeSettings, Nodes, Point};
 use serde::{Deserialize, Serialize};
 
 use super::Output;
@@ -10,7 +11,7 @@ use super::model::{self, ModelFile};
 use super::reader::Reader;
 use super::record::{ContentHash, Kind, Origin, Record};
 use super::writer::{Storage, Writer};
-use crate::error::{Result, ensure};
+use crate::error::Result;
 
 #[derive(Serialize, Deserialize)]
 struct Details {
@@ -23,27 +24,25 @@ struct Details {
 pub struct NodesFile {
     pub nodes: Nodes,
     pub origin: Origin,
-    numerics_version: u32,
     reader: Reader,
 }
 
 pub fn write(output: Output, nodes: &Nodes, model: &Origin, command: &str) -> Result<Origin> {
-    let Nodes { frequency, settings, layers, .. } = nodes;
     let details = Details {
         numerics_version: numerics::VERSION,
-        frequency: *frequency,
-        settings: settings.clone(),
-        layers: Clone::clone(layers),
+        frequency: nodes.frequency(),
+        settings: nodes.settings().clone(),
+        layers: stored::layers(nodes).clone(),
     };
     let record =
         Record::new(Kind::Nodes, &model.history_then(command), vec![model.seen_from(output.folder())?], &details);
     let mut writer = Writer::create(output)?;
-    writer.frequency(nodes.frequency)?;
-    writer.bare_axis("node", nodes.points.len())?;
-    writer.points("", &["node"], Storage::Hashed, &nodes.points)?;
-    writer.array("spacing", &["node"], "m", Storage::Hashed, &nodes.spacing)?;
-    writer.array("role", &["node"], "", Storage::Hashed, &nodes.roles)?;
-    writer.finish_sealed(record, &mut content(nodes))
+    writer.frequency(nodes.frequency())?;
+    writer.bare_axis("node", nodes.points().len())?;
+    writer.points("", &["node"], Storage::Hashed, nodes.points())?;
+    writer.array("spacing", &["node"], "m", Storage::Hashed, nodes.spacing())?;
+    writer.array("role", &["node"], "", Storage::Hashed, nodes.roles())?;
+    writer.finish_sealed(record, &mut content(nodes.points(), nodes.spacing(), nodes.roles()))
 }
 
 /// Reads a nodes file, or the nodes that a weights file was made on.
@@ -52,7 +51,7 @@ pub fn read(path: &Path) -> Result<NodesFile> {
     if reader.record().kind == Kind::Weights { read_input(&reader) } else { load(reader) }
 }
 
-/// Reads a nodes file and no other kind.
+/// Reads a nodes file and no other kind. Nodes from any version of the numerics serve as they are.
 pub fn read_exactly(path: &Path) -> Result<NodesFile> {
     load(Reader::open(path, &[Kind::Nodes])?)
 }
@@ -65,17 +64,17 @@ pub(super) fn read_input(user: &Reader) -> Result<NodesFile> {
 }
 
 fn load(reader: Reader) -> Result<NodesFile> {
-    let Details { numerics_version, frequency, settings, layers } = reader.details()?;
+    let Details { frequency, settings, layers, .. } = reader.details()?;
     let (points, spacing, roles) = (reader.points("", &[])?, reader.array("spacing")?, reader.array("role")?);
-    let nodes = Nodes { frequency, settings, layers, points, spacing, roles };
-    let origin = reader.verify(&mut content(&nodes))?;
-    nodes.validate().map_err(|error| reader.damaged(error))?;
-    Ok(NodesFile { nodes, origin, numerics_version, reader })
+    let origin = reader.verify(&mut content(&points, &spacing, &roles))?;
+    let nodes =
+        stored::nodes(frequency, settings, layers, points, spacing, roles).map_err(|error| reader.damaged(error))?;
+    Ok(NodesFile { nodes, origin, reader })
 }
 
-fn content(nodes: &Nodes) -> ContentHash {
+fn content(points: &[Point], spacing: &[f64], roles: &[u8]) -> ContentHash {
     let mut hash = ContentHash::default();
-    hash.array(&nodes.points).array(&nodes.spacing).array(&nodes.roles);
+    hash.array(points).array(spacing).array(roles);
     hash
 }
 
@@ -88,21 +87,4 @@ impl NodesFile {
     pub(super) fn model_hash(&self) -> Option<&str> {
         self.reader.record().inputs.first().map(|input| input.hash.as_str())
     }
-
-    /// Any release can describe and draw nodes, but only the same numerics can build on them.
-    pub fn require_current(&self) -> Result<()> {
-        require_current(&self.reader, self.numerics_version)
-    }
-}
-
-pub(super) fn require_current(reader: &Reader, numerics_version: u32) -> Result<()> {
-    ensure!(
-        numerics_version == numerics::VERSION,
-        "{} was made with version {numerics_version} of the numerics, and this besselwave has version {}; run \
-         `besselwave {}` again",
-        reader.path().display(),
-        numerics::VERSION,
-        reader.record().kind.command()
-    );
-    Ok(())
 }

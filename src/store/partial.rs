@@ -7,10 +7,8 @@ use std::fs::{self, File};
 use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
-
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 const PREFIX: &str = ".besselwave-";
 const SUFFIX: &str = ".partial";
@@ -32,8 +30,6 @@ pub struct Partial {
 
 impl Partial {
     pub fn create(folder: &Path) -> io::Result<Self> {
-        static WATCH: Once = Once::new();
-        WATCH.call_once(remove_all_on_signal);
         sweep(folder);
         let mut unfinished = unfinished();
         loop {
@@ -94,28 +90,11 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     PATHS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn remove_all_on_signal() {
-    // SAFETY: ignoring a signal installs no code. Passing `ulimit -f` then fails the write instead of killing us.
-    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
-    let wanted = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
-    let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
-    std::thread::spawn(move || {
-        if let Some(signal) = signals.forever().next() {
-            // The list stays locked until the process is gone, so that no new file appears.
-            let paths = unfinished();
-            for path in paths.iter() {
-                let _ = fs::remove_file(path);
-            }
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
-        }
-    });
-}
-
-/// True under `nohup`, for example, whose choice must stand.
-fn is_ignored(signal: libc::c_int) -> bool {
-    // SAFETY: all zeros is a valid sigaction, and with a null new action the call only reports the current one.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+/// Removes every unfinished file, and lets no new one appear while `end` runs. It is for ending the process.
+pub fn remove_all_then(end: impl FnOnce()) {
+    let paths = unfinished();
+    for path in paths.iter() {
+        let _ = fs::remove_file(path);
     }
+    end();
 }

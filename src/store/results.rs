@@ -11,26 +11,12 @@ use super::reader::Reader;
 use super::record::Kind;
 use crate::error::{Result, bail, ensure};
 
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Grid")]
-struct GridFields {
-    nx: usize,
-    nz: usize,
-    x0: f64,
-    z0: f64,
-    dx: f64,
-    dz: f64,
-}
-
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct StoredGrid(#[serde(with = "GridFields")] pub Grid);
-
 /// The first input of both kinds is the model.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Details {
     pub frequencies: Vec<Frequency>,
-    pub model_grid: StoredGrid,
-    pub grid: Option<StoredGrid>,
+    pub model_grid: Grid,
+    pub grid: Option<Grid>,
     /// In a run: the hash of everything that the result depends on.
     pub key: Option<String>,
     pub diagnostics: Diagnostics,
@@ -113,7 +99,7 @@ impl Results {
     }
 
     pub fn model_grid(&self) -> Grid {
-        self.details.model_grid.0
+        self.details.model_grid
     }
 
     /// The model that was solved in, if it is still where it was, and unchanged.
@@ -201,7 +187,7 @@ impl Results {
 
     /// The grid of `--grid`.
     pub fn grid(&self) -> Option<Grid> {
-        self.details.grid.map(|grid| grid.0)
+        self.details.grid
     }
 
     /// `[x][z]`.

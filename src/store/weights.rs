@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use numerics::{Complex64, Frequency, WeightSettings, Weights};
+use numerics::stored::{self, Matrix};
+use numerics::{Complex64, Frequency, Problem, WeightSettings};
 use serde::{Deserialize, Serialize};
-use sparse::Matrix;
 
 use super::Output;
 use super::nodes::{self, NodesFile};
@@ -26,11 +26,12 @@ pub struct WeightsFile {
     details: Details,
 }
 
-pub fn write(output: Output, weights: &Weights, frequency: Frequency, nodes: &Origin, command: &str) -> Result<Origin> {
-    let details = Details { numerics_version: numerics::VERSION, frequency, settings: weights.settings.clone() };
+pub fn write(output: Output, problem: &Problem, nodes: &Origin, command: &str) -> Result<Origin> {
+    let frequency = problem.nodes().frequency();
+    let details = Details { numerics_version: numerics::VERSION, frequency, settings: problem.settings().clone() };
     let inputs = vec![nodes.seen_from(output.folder())?];
     let record = Record::new(Kind::Weights, &nodes.history_then(command), inputs, &details);
-    let matrix = &weights.matrix;
+    let matrix = stored::matrix(problem);
     let mut writer = Writer::create(output)?;
     writer.frequency(frequency)?;
     writer.bare_axis("row_edge", matrix.starts().len())?;
@@ -66,8 +67,9 @@ impl WeightsFile {
         self.details.frequency
     }
 
-    pub fn require_current(&self) -> Result<()> {
-        nodes::require_current(&self.reader, self.details.numerics_version)
+    /// Weights from another version must be made again before they are solved with.
+    pub fn numerics_version(&self) -> u32 {
+        self.details.numerics_version
     }
 
     /// The nodes that the weights were made on, if they are unchanged.
@@ -79,11 +81,11 @@ impl WeightsFile {
         self.reader.record().inputs.first().map(|input| input.hash.as_str())
     }
 
-    pub fn load(&self) -> Result<(Weights, Origin)> {
+    pub fn load(&self) -> Result<(Matrix, Origin)> {
         let reader = &self.reader;
         let (starts, columns, values) = (reader.array("row_start")?, reader.array("column")?, reader.array("weight")?);
         let origin = reader.verify(&mut content(&starts, &columns, &values))?;
         let matrix = Matrix::new(starts, columns, values).map_err(|error| reader.damaged(error))?;
-        Ok((Weights { settings: self.details.settings.clone(), matrix }, origin))
+        Ok((matrix, origin))
     }
 }

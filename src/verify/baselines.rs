@@ -3,10 +3,10 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use numerics::{Complex64, Point};
+use numerics::{Complex64, Point, stored};
 
 use super::problem::Problem;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 #[derive(Clone, Copy)]
 pub enum Baseline {
@@ -25,21 +25,22 @@ impl Baseline {
 
     /// Rewrites every interior row that has this scheme's stencil.
     pub fn apply(self, problem: &mut Problem) -> Result<()> {
-        let (nodes, matrix) = (&problem.nodes, &problem.weights.matrix);
+        let (nodes, matrix) = (problem.nodes(), stored::matrix(&problem.discrete));
         let size = if matches!(self, Self::Gaussian) { 7 } else { 9 };
         let (mut values, mut weights) = (matrix.values().to_vec(), None);
         for (node, row) in matrix.starts().windows(2).enumerate().filter(|(_, row)| row[1] - row[0] == size) {
-            let (centre, spacing) = (nodes.points[node], nodes.spacing[node]);
+            let (centre, spacing) = (nodes.points()[node], nodes.spacing()[node]);
             let offset =
-                |&member: &u32| [0, 1].map(|axis| (nodes.points[member as usize][axis] - centre[axis]) / spacing);
+                |&member: &u32| [0, 1].map(|axis| (nodes.points()[member as usize][axis] - centre[axis]) / spacing);
             let offsets: Vec<Point> = matrix.columns()[row[0]..row[1]].iter().map(offset).collect();
-            let weights = *weights.get_or_insert_with(|| self.weights(&offsets, TAU * nodes.frequency.hz * spacing));
+            let weights = *weights.get_or_insert_with(|| self.weights(&offsets, TAU * nodes.frequency().hz * spacing));
             for (value, &offset) in values[row[0]..row[1]].iter_mut().zip(&offsets) {
                 *value = (weights[class(offset)] / weights[0]).into();
             }
         }
-        let rewritten = sparse::Matrix::new(matrix.starts().to_vec(), matrix.columns().to_vec(), values);
-        problem.weights.matrix = rewritten.map_err(Error::new)?;
+        let rewritten = stored::Matrix::new(matrix.starts().to_vec(), matrix.columns().to_vec(), values);
+        let (model, settings) = (problem.discrete.model(), problem.discrete.settings());
+        problem.discrete = stored::problem(model, nodes.clone().into(), settings, rewritten.map_err(Error::new)?)?;
         Ok(())
     }
 

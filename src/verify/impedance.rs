@@ -6,7 +6,7 @@ use super::Request;
 use super::exact::Wave;
 use super::problem::{Method, condition, double_precision, unit_square};
 use super::table::{Figure, Table};
-use crate::Result;
+use crate::error::Result;
 
 const WAVES: [(&str, Wave); 2] = [("u1", Wave::U1), ("u2", Wave::U2)];
 /// k / 2 pi in the pollution tables, and in the convergence tables.
@@ -166,7 +166,7 @@ impl Case {
         };
         let problem = method.discretise(&model, wavelengths)?;
         let solver = problem.factor(&double_precision())?;
-        let nodes = Figure::count("nodes", problem.nodes.points.len());
+        let nodes = Figure::count("nodes", problem.nodes().points().len());
         let mut figures = vec![nodes.published(published[0]), condition(&solver)?.published(published[1])];
         for ((name, wave), &published) in WAVES.into_iter().zip(&published[2..]) {
             let error = Figure::error(name, problem.impedance_error(&solver, wave)?);

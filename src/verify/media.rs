@@ -1,15 +1,15 @@
 //! The paper's varying media (its section 5.2): sizes, condition numbers and times.
 
 use numerics::{
-    Boundary, Complex64, Grid, Layout, LocalCondition, LocalSolver, Model, Point, SolveSettings, Solver,
-    WeightSettings, Weights,
+    Boundary, Complex64, Control, Grid, Layout, LocalCondition, LocalSolver, Model, Point, SolveSettings, Solver,
+    WeightSettings,
 };
 
 use super::Request;
 use super::exact::relative_error;
-use super::problem::{Method, Problem, condition, double_precision, place, section, spread, timed};
+use super::problem::{Method, Problem, condition, double_precision, place, section, spread, timed, wavefields};
 use super::table::{Figure, Table};
-use crate::Result;
+use crate::error::Result;
 use crate::synth::{self, BP_GRID, Smooth};
 
 pub const SMOOTH: [Smooth; 2] = [Smooth::Lens, Smooth::Sine];
@@ -97,11 +97,16 @@ impl Case<'_> {
             self.draw(table, &problem, &solver)?;
         }
         drop(solver);
-        let weights = Weights::compute(self.model, &problem.nodes, &WeightSettings::default(), &|_| {})?;
-        let reference = Solver::new(self.model, &problem.nodes, &weights, &SolveSettings::default(), &|_| {})?;
+        let medium_aware = numerics::Problem::new(
+            self.model,
+            problem.nodes().clone(),
+            &WeightSettings::default(),
+            Control::default(),
+        )?;
+        let reference = Solver::new(&medium_aware, &SolveSettings::default(), Control::default())?;
         let difference = relative_error(field.into_iter().zip(self.record(&reference)?));
         let figures = vec![
-            Figure::count("nodes", problem.nodes.points.len()).published(published.map(|paper| paper[0])),
+            Figure::count("nodes", problem.nodes().points().len()).published(published.map(|paper| paper[0])),
             condition.published(published.map(|paper| paper[1])),
             Figure::plain("placing", problem.seconds[0]),
             Figure::plain("weights", problem.seconds[1]).published(published.map(|paper| paper[2] + paper[3])),
@@ -113,13 +118,14 @@ impl Case<'_> {
     }
 
     fn record(&self, solver: &Solver) -> Result<Vec<Complex64>> {
-        Ok(solver.solve(&self.sources, &[&solver.probe(&spread(self.model, 41))?], false)?.probes.remove(0))
+        Ok(solver.record(&self.sources, &spread(self.model, 41), Control::default())?)
     }
 
     fn draw(&self, table: &mut Table, problem: &Problem, solver: &Solver) -> Result<()> {
-        let (title, points) = (format!("{} at {} Hz", table.name, problem.nodes.frequency.hz), &problem.nodes.points);
+        let (title, points) =
+            (format!("{} at {} Hz", table.name, problem.nodes().frequency().hz), problem.nodes().points());
         table.add_picture("-nodes", section(&title, self.model).dots(points, [0, 0, 0]).png())?;
-        let fields = solver.solve(&self.sources, &[], true)?.nodes.unwrap_or_default();
+        let fields = wavefields(solver, &self.sources)?;
         for (source, field) in (1..).zip(fields.chunks(points.len())) {
             let picture = problem.picture(&title, "real part", field.iter().map(|value| value.re));
             table.add_picture(&format!("-source-{source}"), picture)?;

@@ -12,7 +12,7 @@ mod truncation;
 
 use numerics::Model;
 
-use crate::Result;
+use crate::error::Result;
 pub use table::{Row, Table};
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]

@@ -9,7 +9,7 @@ use super::baselines::Baseline;
 use super::exact::Wave;
 use super::problem::{Method, double_precision, unit_square};
 use super::table::{Figure, Table};
-use crate::Result;
+use crate::error::Result;
 
 /// In degrees. The hexagonal lattice repeats every 60, and the square one every 90.
 const ANGLES: [f64; 9] = [0.0, 11.25, 22.5, 33.75, 45.0, 56.25, 67.5, 78.75, 90.0];

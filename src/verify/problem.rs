@@ -4,14 +4,15 @@ use std::f64::consts::TAU;
 use std::time::Instant;
 
 use numerics::{
-    Boundary, Complex64, Frequency, Grid, Layout, LocalCondition, LocalSolver, Model, NodeSettings, Nodes, Point,
-    Precision, Scheme, SolveSettings, Solver, WeightSettings, Weights,
+    Boundary, Complex64, Control, Frequency, Grid, Layout, LocalCondition, LocalSolver, Model, NodeSettings, Nodes,
+    Operator, Point, Precision, Scheme, SolveSettings, Solver, WeightSettings,
 };
 use plot::{Axis, Field, Palette, Scale, Section};
 
 use super::exact::{Wave, largest_error};
 use super::table::Figure;
-use crate::{Result, limits};
+use crate::error::Result;
+use crate::limits;
 
 /// No global matrix may be worse conditioned than this.
 const LARGEST_CONDITION: f64 = 1e9;
@@ -29,10 +30,8 @@ pub struct Method {
 }
 
 /// Nodes and the paper's weights on them.
-pub struct Problem<'a> {
-    pub model: &'a Model,
-    pub nodes: Nodes,
-    pub weights: Weights,
+pub struct Problem {
+    pub discrete: numerics::Problem,
     /// For the nodes, then for the weights.
     pub seconds: [f64; 2],
 }
@@ -43,42 +42,46 @@ pub fn unit_square() -> Result<Model> {
 }
 
 pub fn double_precision() -> SolveSettings {
-    SolveSettings { precision: Precision::Double, ..Default::default() }
+    let mut settings = SolveSettings::default();
+    settings.precision = Precision::Double;
+    settings
 }
 
 impl Method {
-    pub fn discretise(self, model: &Model, hz: f64) -> Result<Problem<'_>> {
+    pub fn discretise(self, model: &Model, hz: f64) -> Result<Problem> {
         let Self { layout, boundary, ppw, stencils, solver, target } = self;
         let frequency = Frequency::new(hz, 0.0)?;
-        let node_settings = NodeSettings { ppw: Some(ppw), layout, boundary, ..Default::default() };
-        let settings = WeightSettings {
-            scheme: Scheme::Paper,
-            stencil: Some(stencils[0]),
-            boundary_stencil: Some(stencils[1]),
-            local_solver: Some(solver),
-            local_condition: Some(target),
-            ..Default::default()
-        };
+        let (mut node_settings, mut settings) = (NodeSettings::default(), WeightSettings::default());
+        (node_settings.ppw, node_settings.layout, node_settings.boundary) = (Some(ppw), layout, boundary);
+        (settings.scheme, settings.local_solver, settings.local_condition) =
+            (Scheme::Paper, Some(solver), Some(target));
+        [settings.stencil, settings.boundary_stencil] = stencils.map(Some);
         let count = numerics::estimate_nodes(model, frequency, &node_settings)?;
         let memory = numerics::estimate_memory(count, &node_settings, &settings, &double_precision());
         limits::require_memory(memory.solve, "this experiment", "use --quick")?;
-        let (nodes, placing) = timed(|| Nodes::place(model, frequency, &node_settings, &|_| {}))?;
-        let (weights, weighing) = timed(|| Weights::compute(model, &nodes, &settings, &|_| {}))?;
-        Ok(Problem { model, nodes, weights, seconds: [placing, weighing] })
+        let (nodes, placing) = timed(|| Nodes::place(model, frequency, &node_settings, Control::default()))?;
+        let (discrete, weighing) = timed(|| numerics::Problem::new(model, nodes, &settings, Control::default()))?;
+        Ok(Problem { discrete, seconds: [placing, weighing] })
     }
 }
 
-impl Problem<'_> {
-    pub fn factor(&self, settings: &SolveSettings) -> Result<Solver<'_>> {
-        Ok(Solver::new(self.model, &self.nodes, &self.weights, settings, &|_| {})?)
+impl Problem {
+    pub fn nodes(&self) -> &Nodes {
+        self.discrete.nodes()
+    }
+
+    pub fn factor(&self, settings: &SolveSettings) -> Result<Solver> {
+        Ok(Solver::new(&self.discrete, settings, Control::default())?)
     }
 
     /// The largest error at the nodes, when the edges are given a wave's impedance data du/dn + i k u.
     pub fn impedance_error(&self, solver: &Solver, wave: Wave) -> Result<f64> {
         // The product's first-order condition is the conjugate of the paper's, so it gives the conjugate field.
-        let k = TAU * self.nodes.frequency.hz;
+        let k = TAU * self.nodes().frequency().hz;
         let data = |at, normal| (wave.slope(k, at, normal) + Complex64::I * k * wave.value(k, at)).conj();
-        Ok(largest_error(&self.nodes.points, &solver.solve_edge_data(data)?, |at| wave.value(k, at).conj()))
+        Ok(largest_error(self.nodes().points(), &solver.apply(&numerics::edge_data(&self.discrete, data)?)?, |at| {
+            wave.value(k, at).conj()
+        }))
     }
 
     /// A picture of values at the nodes, over the model.
@@ -90,13 +93,21 @@ impl Problem<'_> {
         } else {
             Scale::new(label, [0.0, clip], Palette::Sequential)
         };
-        section(title, self.model).heat(Field::Scattered { points: &self.nodes.points, values: &values }, scale).png()
+        section(title, self.discrete.model())
+            .heat(Field::Scattered { points: self.nodes().points(), values: &values }, scale)
+            .png()
     }
 }
 
 pub fn section<'a>(title: &str, model: &Model) -> Section<'a> {
     let grid = model.grid();
     Section::new(title, Axis::new("x", [grid.x0, grid.x_end()]), Axis::new("z", [grid.z0, grid.z_end()]))
+}
+
+/// The sources' fields at every node, as `[source][node]`.
+pub fn wavefields(solver: &Solver, sources: &[Point]) -> Result<Vec<Complex64>> {
+    let sources = solver.problem().inject(sources, solver.settings(), Control::default())?;
+    Ok(solver.solve(&sources, &[], true, Control::default())?.nodes.unwrap_or_default())
 }
 
 pub fn condition(solver: &Solver) -> Result<Figure> {

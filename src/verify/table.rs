@@ -5,7 +5,8 @@ use std::fmt::{self, Display};
 use plot::LineChart;
 use serde::Serialize;
 
-use crate::{Error, Result, units};
+use crate::error::{Error, Result};
+use crate::units;
 
 /// One measurement.
 #[derive(Clone, Debug, Serialize)]

@@ -8,7 +8,7 @@ use super::Request;
 use super::exact::{Wave, relative_error};
 use super::problem::{spread, unit_square};
 use super::table::{Figure, Table};
-use crate::Result;
+use crate::error::Result;
 
 const K: f64 = 100.0;
 const PPW: f64 = 8.0;

@@ -5,15 +5,18 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::grid::{Grid, bilinear};
+use super::samples::Model;
+use super::surface::Surface;
 use super::table::{AreaTable, Taps};
-use super::{Grid, Model};
-use crate::{Frequency, Point};
+use crate::frequency::Frequency;
+use crate::point::Point;
 
 /// Density makes products of bilinear fields, which are tabulated on a grid refined up to this size.
 const REFINED_SAMPLES: f64 = 4e6;
 
 /// How many intervals of the tables lie in one of the model's.
-pub(super) fn refinement(model: &Model, density: bool) -> usize {
+pub(crate) fn refinement(model: &Model, density: bool) -> usize {
     if density { (REFINED_SAMPLES / model.vp().len() as f64).sqrt().clamp(1.0, 4.0) as usize } else { 1 }
 }
 
@@ -28,8 +31,8 @@ pub(crate) enum Property {
     Density,
 }
 
-pub(crate) struct Medium<'a> {
-    model: &'a Model,
+pub(crate) struct Medium {
+    model: Model,
     omega: Complex64,
     /// The factor of 1/Q in the slowness, (1 + loss / Q) / c.
     loss: Complex64,
@@ -39,7 +42,7 @@ pub(crate) struct Medium<'a> {
     tables: [Option<AreaTable>; 4],
 }
 
-/// A regular block of boxes, and room to average over them.
+/// A regular block of boxes, and the workspace to average over them.
 #[derive(Default)]
 pub(crate) struct Cells {
     x_edges: Vec<Taps<3>>,
@@ -49,9 +52,9 @@ pub(crate) struct Cells {
     work: Vec<f64>,
 }
 
-impl<'a> Medium<'a> {
-    /// With `mirrored`, the medium above the top row is the mirror image of that below.
-    pub fn new(model: &'a Model, frequency: Frequency, q_frequency: Option<f64>, mirrored: bool) -> Self {
+impl Medium {
+    /// Above a level free surface, the medium is the mirror image of that below.
+    pub fn new(model: &Model, frequency: Frequency, q_frequency: Option<f64>, surface: &Surface) -> Self {
         let omega = frequency.omega();
         // Kolsky-Futterman; the complex logarithm keeps the damped frequencies of a gather causal.
         let dispersion = q_frequency.map_or(Complex64::ZERO, |hz| (omega / (TAU * hz)).ln() / PI);
@@ -61,7 +64,14 @@ impl<'a> Medium<'a> {
         let (nx, nz) = ((grid.nx - 1) * refine + 1, (grid.nz - 1) * refine + 1);
         let table_grid = Grid { nx, nz, dx: grid.dx / refine as f64, dz: grid.dz / refine as f64, ..grid };
         let loss = Complex64::new(0.0, 0.5) - dispersion;
-        let mut medium = Self { model, omega, loss, mirrored, table_grid, tables: Default::default() };
+        let mut medium = Self {
+            model: model.clone(),
+            omega,
+            loss,
+            mirrored: surface.image(grid.low()).is_some(),
+            table_grid,
+            tables: Default::default(),
+        };
 
         let lossy = model.q().is_some();
         medium.tables = if density {
@@ -192,6 +202,6 @@ impl<'a> Medium<'a> {
     {
         let grid = self.model.grid();
         let depth = if self.mirrored { (at[1] - grid.z0).abs() } else { at[1] - grid.z0 };
-        super::bilinear([(at[0] - grid.x0) / grid.dx, depth / grid.dz], [grid.nx, grid.nz], sample)
+        bilinear([(at[0] - grid.x0) / grid.dx, depth / grid.dz], [grid.nx, grid.nz], sample)
     }
 }

@@ -1,6 +1,6 @@
 //! The rectangle that the scattered nodes fill, and its sides.
 
-use crate::Point;
+use crate::point::Point;
 
 /// The model's rectangle, widened by a margin on each side that has an absorbing layer.
 #[derive(Clone, Copy, Debug)]

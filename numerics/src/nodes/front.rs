@@ -1,9 +1,11 @@
 //! Scattered nodes by an advancing front (Fornberg and Flyer, 2015), held as a height map
 //! (van der Sande and Fornberg, 2021): each node goes to the front's shallowest point and pushes it down by a disc.
 
-use super::Frame;
+use super::frame::Frame;
 use super::spacing::SpacingField;
-use crate::{Point, Progress};
+use crate::control::{Control, Step};
+use crate::error::Result;
+use crate::point::Point;
 
 /// The exclusion radius over the spacing h that gives one node per h^2.
 const EXCLUSION: f64 = 1.0;
@@ -15,7 +17,7 @@ const BOTTOM_CLEARANCE: f64 = 0.55;
 const BLOCK: usize = 16;
 
 /// Nodes on the frame's edges and inside it.
-pub(super) fn scatter(frame: Frame, field: &SpacingField, progress: Progress) -> Vec<Point> {
+pub(super) fn scatter(frame: Frame, field: &SpacingField, control: Control) -> Result<Vec<Point>> {
     let Frame { low, high } = frame;
     let radius = |point: Point| EXCLUSION * field.at(point);
     let mut points = divide(low, [high[0], low[1]], &radius);
@@ -33,7 +35,7 @@ pub(super) fn scatter(frame: Frame, field: &SpacingField, progress: Progress) ->
             front.push_down(point, radius);
             points.push(point);
             if points.len().is_multiple_of(1 << 14) {
-                progress((point[1] - low[1]) / (high[1] - low[1]));
+                control.report(Step::Placing, (point[1] - low[1]) / (high[1] - low[1]))?;
             }
         }
     }
@@ -42,7 +44,7 @@ pub(super) fn scatter(frame: Frame, field: &SpacingField, progress: Progress) ->
         points.extend(&side[1..side.len() - 1]);
     }
     points.extend(divide([low[0], high[1]], high, &radius));
-    points
+    Ok(points)
 }
 
 /// Points from `start` to `end`, both included, about `spacing` apart.

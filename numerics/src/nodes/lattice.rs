@@ -1,7 +1,7 @@
 //! Square and hexagonal lattices, stretched slightly to fit a frame.
 
-use super::Frame;
-use crate::Point;
+use super::frame::Frame;
+use crate::point::Point;
 
 /// `intervals + 1` evenly spaced values whose ends are exact, so that edges can be found by equality.
 fn ticks(low: f64, high: f64, intervals: usize) -> impl Iterator<Item = f64> + Clone {

@@ -7,9 +7,10 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use super::{Frame, Role, Side};
-use crate::Point;
+use super::frame::{Frame, Side};
+use super::role::Role;
 use crate::model::Medium;
+use crate::point::Point;
 
 const MOST_ELEMENTS: usize = 40;
 /// The real gap between the frame and the first ring, in the side's smallest spacing.
@@ -74,27 +75,27 @@ impl Layers {
     }
 }
 
-/// Element lengths that keep the echo under `reflection`, between points `clearance` from the layer and up to
+/// Element lengths that keep the reflection under `limit`, between points `clearance` from the layer and up to
 /// `reach` apart. Each element cancels the wave that is reflected most by those before it.
-fn design([slowest, fastest]: [Complex64; 2], reach: f64, clearance: f64, reflection: f64) -> Vec<Complex64> {
+fn design([slowest, fastest]: [Complex64; 2], reach: f64, clearance: f64, limit: f64) -> Vec<Complex64> {
     let mut waves: Vec<_> = [slowest, fastest].iter().flat_map(|&k| spectrum(k, reach, clearance)).collect();
     let mut lengths = Vec::new();
     // The first element must be short and fit the shortest waves, to join the rim cleanly.
     let mut q = if slowest.norm() * clearance > 0.5 { 0.9 * slowest } else { Complex64::I / clearance };
     loop {
         lengths.push(2.0 * Complex64::I / q);
-        for (normal, echo) in &mut waves {
-            *echo *= ((q - *normal) / (q + *normal)).norm_sqr();
+        for (normal, reflection) in &mut waves {
+            *reflection *= ((q - *normal) / (q + *normal)).norm_sqr();
         }
-        let (worst, echo) = waves.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
-        if echo < reflection || lengths.len() == MOST_ELEMENTS {
+        let (worst, reflection) = waves.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+        if reflection < limit || lengths.len() == MOST_ELEMENTS {
             return lengths;
         }
         q = worst;
     }
 }
 
-/// Normal wavenumbers along the path of the Sommerfeld integral for the echo, each with its weight there.
+/// Normal wavenumbers along the path of the Sommerfeld integral for the reflection, each with its weight there.
 ///
 /// The path passes the branch point at grazing incidence, which no layer absorbs, as far away as `reach` allows.
 fn spectrum(k: Complex64, reach: f64, clearance: f64) -> impl Iterator<Item = (Complex64, f64)> {

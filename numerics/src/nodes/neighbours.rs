@@ -1,10 +1,15 @@
 //! Finds stencils: the nearest nodes, and their mirror images above a free surface.
 
+use std::sync::Arc;
+
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
-use super::{Layout, Nodes, Role};
-use crate::Point;
-use crate::error::{Error, Result};
+use super::role::Role;
+use super::set::Nodes;
+use crate::error::{Mismatch, Result};
+use crate::model::Surface;
+use crate::point::Point;
+use crate::settings::Layout;
 
 /// Lattice nodes whose squared distances differ by less than this fraction belong to one shell.
 const SHELL_WIDTH: f64 = 0.03;
@@ -25,30 +30,28 @@ impl Member {
     }
 }
 
-pub(crate) struct Neighbours<'a> {
-    points: &'a [Point],
-    spacing: &'a [f64],
+pub(crate) struct Neighbours {
+    nodes: Arc<Nodes>,
     tree: ImmutableKdTree<f64, 2>,
     /// The node of each item in the tree. Nodes deep in a layer hold no pressure and are left out.
     items: Vec<u32>,
-    surface: Option<f64>,
+    surface: Surface,
     whole_shells: bool,
 }
 
-impl<'a> Neighbours<'a> {
-    pub fn new(nodes: &'a Nodes) -> Result<Self> {
+impl Neighbours {
+    pub fn new(nodes: Arc<Nodes>, surface: Surface) -> Result<Self> {
         let items: Vec<u32> =
             (0..nodes.points.len() as u32).filter(|&n| nodes.role(n as usize) != Role::Layer).collect();
         let physical: Vec<Point> = items.iter().map(|&n| nodes.points[n as usize]).collect();
-        let tree = ImmutableKdTree::new_from_slice_parallel(&physical)
-            .map_err(|error| Error::Invalid(format!("the nodes cannot be indexed: {error}; make them again")))?;
+        let tree = ImmutableKdTree::new_from_slice_parallel(&physical).map_err(|_| Mismatch::Nodes)?;
         let whole_shells = nodes.settings.layout != Layout::Adaptive;
-        Ok(Self { points: &nodes.points, spacing: &nodes.spacing, tree, items, surface: nodes.surface(), whole_shells })
+        Ok(Self { nodes, tree, items, surface, whole_shells })
     }
 
     /// The `count` nearest members, nearest first. On a lattice the last shell is completed.
     pub fn stencil(&self, centre: Point, count: usize, members: &mut Vec<Member>) {
-        self.stencil_near(centre, self.spacing[self.nearest(centre)], count, members);
+        self.stencil_near(centre, self.nodes.spacing[self.nearest(centre)], count, members);
     }
 
     /// The same, for a caller who knows the spacing at the centre.
@@ -58,8 +61,9 @@ impl<'a> Neighbours<'a> {
         loop {
             members.clear();
             self.add_within(centre, radius2, false, members);
-            if let Some(surface) = self.surface.filter(|surface| (centre[1] - surface).powi(2) < radius2) {
-                self.add_within([centre[0], 2.0 * surface - centre[1]], radius2, true, members);
+            if let Some(image) = self.surface.image(centre).filter(|_| self.surface.depth_of(centre).powi(2) < radius2)
+            {
+                self.add_within(image, radius2, true, members);
             }
             members.sort_unstable_by_key(|member| member.distance2().to_bits());
             let enough = members.get(count - 1).is_some_and(|last| last.distance2() * (1.0 + SHELL_WIDTH) < radius2);
@@ -79,12 +83,12 @@ impl<'a> Neighbours<'a> {
     /// Adds the missing mirror image of each member. The error of such a stencil fades with the pressure as its
     /// centre nears the surface.
     pub fn symmetrise(&self, centre: Point, members: &mut Vec<Member>) {
-        let Some(surface) = self.surface else { return };
+        let Some(image) = self.surface.image(centre) else { return };
         for i in 0..members.len() {
             let Member { node, offset, mirrored } = members[i];
             let paired = members.iter().any(|other| other.node == node && other.mirrored != mirrored);
-            if !paired && self.points[node as usize][1] != surface {
-                let offset = [offset[0], 2.0 * (surface - centre[1]) - offset[1]];
+            if !paired && !self.surface.holds(self.nodes.points[node as usize]) {
+                let offset = [offset[0], image[1] - centre[1] - offset[1]];
                 members.push(Member { node, offset, mirrored: !mirrored });
             }
         }
@@ -103,10 +107,10 @@ impl<'a> Neighbours<'a> {
     fn add_within(&self, centre: Point, radius2: f64, mirrored: bool, members: &mut Vec<Member>) {
         self.tree.query(&centre).within::<SquaredEuclidean<f64>>(radius2).unsorted().visit(|result| {
             let node = self.items[result.item as usize];
-            let [x, z] = self.points[node as usize];
+            let [x, z] = self.nodes.points[node as usize];
             if !mirrored {
                 members.push(Member { node, offset: [x - centre[0], z - centre[1]], mirrored });
-            } else if Some(z) != self.surface {
+            } else if !self.surface.holds([x, z]) {
                 members.push(Member { node, offset: [x - centre[0], centre[1] - z], mirrored });
             }
         });

@@ -4,8 +4,9 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
-use crate::model::{Cells, Medium, Property, bilinear};
-use crate::{Frequency, Grid, Model, Point};
+use crate::frequency::Frequency;
+use crate::model::{Cells, Grid, Medium, Model, Property, bilinear};
+use crate::point::Point;
 
 /// The steepest change of spacing with distance. Steeper grading makes lopsided stencils.
 const MAX_SLOPE: f64 = 0.1;

@@ -132,7 +132,7 @@ fn check_tells_the_true_error() {
         run.with_solver(&model, |_, solver| {
             let field = record(solver, &DISC_SOURCES, &receivers);
             let truth = error(&field, &DISC_SOURCES, &receivers, |s, r| disc_field(7.0, s, r));
-            let estimate = solver.check(&DISC_SOURCES, &receivers, &|_| ()).unwrap();
+            let estimate = solver.check(&DISC_SOURCES, &receivers, Control::default()).unwrap();
             assert!((0.5..2.0).contains(&(estimate / truth)), "{estimate} against {truth}");
         });
     }

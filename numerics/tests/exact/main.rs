@@ -2,6 +2,7 @@
 
 mod identities;
 mod interfaces;
+mod operators;
 mod refusals;
 mod uniform;
 
@@ -50,10 +51,24 @@ impl Run {
         self
     }
 
+    fn place(&self, model: &Model) -> Result<Nodes> {
+        Nodes::place(model, self.frequency, &self.nodes, Control::default())
+    }
+
+    fn problem(&self, model: &Model) -> Problem {
+        Problem::new(model, self.place(model).unwrap(), &self.weights, Control::default()).unwrap()
+    }
+
+    fn warnings(&self, model: &Model) -> String {
+        warnings(model, &self.place(model).unwrap(), &self.weights)
+            .iter()
+            .map(|warning| format!("{warning}\n"))
+            .collect()
+    }
+
     fn with_solver<T>(&self, model: &Model, job: impl FnOnce(&Nodes, &Solver) -> T) -> T {
-        let nodes = Nodes::place(model, self.frequency, &self.nodes, &|_| ()).unwrap();
-        let weights = Weights::compute(model, &nodes, &self.weights, &|_| ()).unwrap();
-        job(&nodes, &Solver::new(model, &nodes, &weights, &SolveSettings::default(), &|_| ()).unwrap())
+        let problem = self.problem(model);
+        job(problem.nodes(), &Solver::new(&problem, &SolveSettings::default(), Control::default()).unwrap())
     }
 
     /// The field as `[source][receiver]`.
@@ -73,7 +88,7 @@ impl Run {
 }
 
 fn record(solver: &Solver, sources: &[Point], receivers: &[Point]) -> Vec<Complex64> {
-    solver.solve(sources, &[&solver.probe(receivers).unwrap()], false).unwrap().probes.remove(0)
+    solver.record(sources, receivers, Control::default()).unwrap()
 }
 
 /// The worst source's relative L2 error, weighted by the square root of distance.

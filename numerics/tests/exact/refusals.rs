@@ -29,18 +29,17 @@ fn impossible_frequencies_and_sizes_are_refused() {
         [(f64::NAN, 6.0), (-1.0, 6.0), (0.0, 6.0), (1e6, 6.0), (1e300, 6.0), (1e-200, 6.0), (5.0, 0.0), (5.0, f64::NAN)]
     {
         let run = Run::at(hz).ppw(ppw);
-        assert!(Nodes::place(&gradient(), run.frequency, &run.nodes, &|_| ()).is_err(), "{hz} Hz, {ppw} ppw");
+        assert!(run.place(&gradient()).is_err(), "{hz} Hz, {ppw} ppw");
     }
 }
 
 #[test]
 fn inaccurate_settings_draw_warnings_with_numbers() {
     let model = gradient();
-    let warned = |run: &Run| {
-        warnings(&model, &Nodes::place(&model, run.frequency, &run.nodes, &|_| ()).unwrap(), &run.weights).join("\n")
-    };
+    let warned = |run: &Run| run.warnings(&model);
     assert_eq!(warned(&Run::at(5.0)), "");
-    assert!(warned(&Run::at(5.0).ppw(4.0)).contains("75.0 m apart"));
+    // At 0.5 Hz the model's size sets the spacing, to sqrt(2000 * 1000) / (6 * 4) m.
+    assert!(warned(&Run::at(0.5).ppw(4.0)).contains("58.9 m apart"));
     let mut run = Run::at(5.0);
     (run.weights.scheme, run.weights.stencil) = (Scheme::Paper, Some(7));
     assert!(warned(&run).contains("1500 to 2500 m/s") && warned(&run).contains("stencils of 7 nodes"));
@@ -50,16 +49,23 @@ fn inaccurate_settings_draw_warnings_with_numbers() {
 fn an_extreme_step_in_density_draws_a_warning() {
     let model = model([2000.0, 1000.0], [20.0; 2], |_| 1500.0, Some(&|[_, z]| if z < 90.0 { 1.25 } else { 1000.0 }));
     let run = Run::at(2.0);
-    let found = warnings(&model, &Nodes::place(&model, run.frequency, &run.nodes, &|_| ()).unwrap(), &run.weights);
-    assert!(found[0].contains("800-fold") && found[0].contains("z = 100 m"), "{found:?}");
+    let found = run.warnings(&model);
+    assert!(found.contains("800-fold") && found.contains("z = 100 m"), "{found:?}");
 }
 
 #[test]
 fn dispersion_that_outruns_the_nodes_draws_a_warning() {
     let mut run = Run::at(1.0);
     run.weights.q_frequency = Some(100.0);
-    let nodes = Nodes::place(&gradient(), run.frequency, &run.nodes, &|_| ()).unwrap();
-    assert!(warnings(&with_q(&gradient(), 30.0), &nodes, &run.weights).is_empty());
+    assert!(run.warnings(&with_q(&gradient(), 30.0)).is_empty());
     // ln(100) / (3 pi) = 0.49.
-    assert!(warnings(&with_q(&gradient(), 3.0), &nodes, &run.weights)[0].contains("+49%"));
+    assert!(run.warnings(&with_q(&gradient(), 3.0)).contains("+49%"));
+}
+
+#[test]
+fn errors_name_settings_as_the_caller_spells_them() {
+    let error = Run::at(5.0).ppw(2.0).place(&gradient()).unwrap_err();
+    assert!(matches!(error, Error::Setting { name: "ppw", .. }));
+    assert!(error.to_string().starts_with("`ppw` is 2;"));
+    assert!(error.worded(|name, _| name.to_uppercase()).starts_with("PPW is 2;"));
 }

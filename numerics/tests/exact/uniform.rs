@@ -25,7 +25,7 @@ fn sources_on_and_off_nodes_at_edges_and_in_corners() {
         let mut run = Run::at(10.0);
         run.weights.scheme = scheme;
         run.with_solver(&water(SIZE), |nodes, solver| {
-            let node = *nodes.points.iter().find(|node| distance(**node, [900.0, 400.0]) < 30.0).unwrap();
+            let node = *nodes.points().iter().find(|node| distance(**node, [900.0, 400.0]) < 30.0).unwrap();
             let sources = [&SOURCES[..], &[node, [node[0] + 0.5, node[1]]]].concat();
             let field = record(solver, &sources, &spread(SIZE));
             assert!(error(&field, &sources, &spread(SIZE), |s, r| green(wavenumber(10.0), s, r)) < 0.005);
@@ -46,8 +46,9 @@ fn lattices() {
 fn wavefield_on_the_nodes() {
     let model = water(SIZE);
     Run::at(5.0).with_solver(&model, |nodes, solver| {
-        let field = solver.solve(&SOURCES[..1], &[], true).unwrap().nodes.unwrap();
-        let inside = nodes.points.iter().zip(field).filter(|(node, _)| model.check_inside("node", &[**node]).is_ok());
+        let source = solver.problem().inject(&SOURCES[..1], solver.settings(), Control::default()).unwrap();
+        let field = solver.solve(&source, &[], true, Control::default()).unwrap().nodes.unwrap();
+        let inside = nodes.points().iter().zip(field).filter(|(node, _)| model.check_inside("node", &[**node]).is_ok());
         let (points, field): (Vec<Point>, Vec<Complex64>) = inside.unzip();
         assert!(error(&field, &SOURCES[..1], &points, |s, r| green(wavenumber(5.0), s, r)) < 0.005);
     });
@@ -67,8 +68,8 @@ fn receivers_beside_the_source() {
 fn grazing_over_150_wavelengths() {
     let receivers: Vec<Point> = (0..20).map(|n| [22_550.0 + 5.0 * f64::from(n), 15.0]).collect();
     let (model, sources, k) = (water([22_700.0, 450.0]), [[50.0, 15.0]], wavenumber(10.0));
-    assert!(Run::at(10.0).error(&model, &sources, &receivers, |s, r| green(k, s, r)) < 0.02);
-    assert!(Run::at(10.0).free().error(&model, &sources, &receivers, with_ghost(k)) < 0.02);
+    assert!(Run::at(10.0).error(&model, &sources, &receivers, |s, r| green(k, s, r)) < 0.0025);
+    assert!(Run::at(10.0).free().error(&model, &sources, &receivers, with_ghost(k)) < 0.006);
 }
 
 #[test]
@@ -81,14 +82,16 @@ fn surface_ghost_a_few_metres_down() {
 }
 
 #[test]
-fn the_free_surface_is_silent() {
+fn the_free_surface_radiates_nothing() {
     Run::at(2.0).free().with_solver(&water(SIZE), |_, solver| {
         let points = [[1000.0, 0.0], [1010.0, 40.0]];
         let field = record(solver, &points, &[[1005.0, 0.0], [1020.0, 30.0]]);
         assert_eq!(field[..3], [Complex64::ZERO; 3]);
         assert!(field[3].norm() > 0.01);
-        assert!(solver.source_warnings(&points)[0].contains("radiates nothing"));
-        assert!(solver.source_warnings(&points[1..]).is_empty());
+        assert!(
+            solver.problem().source_warnings(&points, solver.settings())[0].to_string().contains("radiates nothing")
+        );
+        assert!(solver.problem().source_warnings(&points[1..], solver.settings()).is_empty());
     });
 }
 

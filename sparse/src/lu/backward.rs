@@ -12,7 +12,7 @@ use crate::Result;
 use crate::analysis::{Front, PARALLEL_NODES};
 use crate::dense::{Real, subtract_product, widen};
 use crate::memory::{Pool, zeros};
-use crate::sides::Sides;
+use crate::right_hand_sides::RightHandSides;
 use crate::system::System;
 
 /// A wanted position and the row of the result that it fills.
@@ -22,7 +22,7 @@ pub(super) fn sweep<R: Real>(
     system: &System,
     factored: &Factored<R>,
     reduced: Option<&Reduced<R>>,
-    sides: &Sides,
+    sides: &RightHandSides,
     wanted: Option<&[u32]>,
     pool: &Pool,
 ) -> Result<Vec<Complex64>> {
@@ -46,8 +46,8 @@ pub(super) fn sweep<R: Real>(
 }
 
 struct Sweep<'a> {
-    system: &'a System<'a>,
-    sides: &'a Sides,
+    system: &'a System,
+    sides: &'a RightHandSides,
     pool: &'a Pool,
 }
 

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::analysis::{Front, indices, union};
 use crate::dense::{Real, narrow, subtract_product};
 use crate::memory::{Pool, Scratch};
-use crate::sides::{Entry, Sides};
+use crate::right_hand_sides::{Entry, RightHandSides};
 
 /// What the sweep leaves in a subtree for the sweep back.
 pub(super) struct Reduced<R> {
@@ -24,14 +24,14 @@ pub(super) struct Reduced<R> {
 pub(super) fn sweep<R: Real>(
     root: &Front,
     factored: &Factored<R>,
-    sides: &Sides,
+    sides: &RightHandSides,
     pool: &Pool,
 ) -> Result<Option<Reduced<R>>> {
     Ok(Sweep { sides, pool }.visit(root, factored, sides.entries())?.map(|(reduced, _)| reduced))
 }
 
 struct Sweep<'a> {
-    sides: &'a Sides,
+    sides: &'a RightHandSides,
     pool: &'a Pool,
 }
 

@@ -18,17 +18,21 @@ mod backward;
 mod forward;
 mod panel;
 
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use num_complex::{Complex, Complex64};
 
-use crate::Result;
 use crate::analysis::{Front, PARALLEL_NODES};
 use crate::dense::Real;
 use crate::memory::{Pool, Scratch};
-use crate::sides::Sides;
+use crate::right_hand_sides::RightHandSides;
 use crate::system::System;
+use crate::{Error, Result};
 use panel::Panel;
+
+/// Told the fraction done, from any thread. Breaking stops the work with [`Error::Cancelled`].
+pub type Progress<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
 
 pub struct Lu<R> {
     root: Factored<R>,
@@ -36,7 +40,7 @@ pub struct Lu<R> {
 }
 
 impl<R: Real> Lu<R> {
-    pub fn new(system: &System, progress: &(dyn Fn(f64) + Sync)) -> Result<Self> {
+    pub fn new(system: &System, progress: Progress) -> Result<Self> {
         let pool = Pool::new();
         let job = Job { system, pool: &pool, progress, done: AtomicU64::new(0) };
         let (root, _) = job.factor(&system.analysis.root)?;
@@ -49,7 +53,7 @@ impl<R: Real> Lu<R> {
     }
 
     /// The solutions at the `wanted` rows, or at all, as `[row][side]`. Unchecked.
-    pub fn solve(&self, system: &System, sides: &Sides, wanted: Option<&[u32]>) -> Result<Vec<Complex64>> {
+    pub fn solve(&self, system: &System, sides: &RightHandSides, wanted: Option<&[u32]>) -> Result<Vec<Complex64>> {
         let (root, pool) = (&system.analysis.root, &self.pool);
         let reduced = forward::sweep(root, &self.root, sides, pool)?;
         backward::sweep(system, &self.root, reduced.as_ref(), sides, wanted, pool)
@@ -103,9 +107,9 @@ fn for_children<T: Send>(front: &Front, task: impl Fn(usize) -> Result<T> + Sync
 }
 
 struct Job<'a> {
-    system: &'a System<'a>,
+    system: &'a System,
     pool: &'a Pool,
-    progress: &'a (dyn Fn(f64) + Sync),
+    progress: Progress<'a>,
     done: AtomicU64,
 }
 
@@ -123,17 +127,20 @@ impl<'a> Job<'a> {
         drop(remainders);
         factored.panels = panel::eliminate(&mut frontal, candidates, self.pool)?;
         factored.eliminated = factored.panels.last().map_or(0, |panel| panel.pivots.end);
-        self.report(front);
+        self.report(front)?;
         Ok((factored, frontal))
     }
 
     /// Small subtrees are counted by the first large front above them.
-    fn report(&self, front: &Front) {
+    fn report(&self, front: &Front) -> Result<()> {
         let is_small = |front: &&Front| front.subtree().len() < PARALLEL_NODES;
         if !is_small(&front) {
             let work = front.own_work() + front.children.iter().filter(is_small).map(|child| child.work).sum::<f64>();
             let done = self.done.fetch_add(work as u64, Relaxed) as f64 + work;
-            (self.progress)((done / self.system.analysis.root.work).min(1.0));
+            if (self.progress)((done / self.system.analysis.root.work).min(1.0)).is_break() {
+                return Err(Error::Cancelled);
+            }
         }
+        Ok(())
     }
 }

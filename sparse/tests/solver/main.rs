@@ -2,5 +2,5 @@
 
 mod accuracy;
 mod problems;
+mod pruning;
 mod refusals;
-mod sparse_sides;

@@ -93,8 +93,12 @@ impl Problem {
         Self::new(nodes().map(row).collect(), nodes().map(|(i, j)| [i as f64, j as f64]).collect())
     }
 
-    pub fn factor(&self, precision: Precision) -> Factors<'_> {
-        Factors::new(&self.matrix, Analysis::new(&self.matrix, &self.points), precision, &|_| ()).unwrap()
+    pub fn factor(&self, precision: Precision) -> Factors {
+        self.factor_by(Analysis::new(&self.matrix, &self.points), precision).unwrap()
+    }
+
+    pub fn factor_by(&self, analysis: Analysis, precision: Precision) -> besselwave_sparse::Result<Factors> {
+        Factors::new(self.matrix.clone().into(), analysis.into(), precision, &|_| std::ops::ControlFlow::Continue(()))
     }
 
     /// faer's solution for `[row][side]`.

@@ -1,6 +1,6 @@
 //! What cannot be solved is an error, never a result.
 
-use besselwave_sparse::{Analysis, Error, Factors, Matrix, Precision};
+use besselwave_sparse::{Analysis, Error, Matrix, Precision};
 use num_complex::Complex64;
 
 use crate::accuracy::near_resonance;
@@ -45,14 +45,14 @@ fn singular_matrices() {
 fn a_row_of_zeros() {
     let problem = Problem::new(vec![vec![(0, ONE)], vec![(1, Complex64::ZERO)]], vec![[0.0; 2]; 2]);
     let analysis = Analysis::new(&problem.matrix, &problem.points);
-    assert!(matches!(Factors::new(&problem.matrix, analysis, Precision::Auto, &|_| ()), Err(Error::EmptyRow(1))));
+    assert!(matches!(problem.factor_by(analysis, Precision::Auto), Err(Error::EmptyRow(1))));
 }
 
 #[test]
 fn arguments_that_do_not_fit() {
     let [problem, other] = [(4, 6), (6, 4)].map(|(nx, nz)| Problem::lattice(nx, nz, |_, _| 5.0.into()));
     let analysis = Analysis::new(&other.matrix, &other.points);
-    assert!(matches!(Factors::new(&problem.matrix, analysis, Precision::Auto, &|_| ()), Err(Error::Mismatch(_))));
+    assert!(matches!(problem.factor_by(analysis, Precision::Auto), Err(Error::Mismatch(_))));
     let factors = problem.factor(Precision::Auto);
     let results = [
         factors.solve(&[vec![(24, ONE)]], None).map(drop),

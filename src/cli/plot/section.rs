@@ -2,10 +2,10 @@
 
 use numerics::{Grid, Model, Nodes, Point};
 use plot::{Axis, Field, Kernel, Marker, Palette, Scale, Section};
+use survey::Geometry;
 
 use super::{Options, frequency_text};
 use crate::error::{Result, ensure};
-use crate::survey::Geometry;
 use crate::units;
 
 const MODEL_NODE: [u8; 3] = [20, 30, 60];
@@ -95,15 +95,16 @@ pub(super) fn model(
 /// Every node, over a shadow of the model.
 pub(super) fn nodes(nodes: &Nodes, model: &Model, options: &Options) -> Result<Vec<u8>> {
     let interior = View::of(model.grid());
-    let (inside, outside): (Vec<Point>, Vec<Point>) = nodes.points.iter().partition(|&&point| interior.holds(point));
-    let mut title = format!("{} for {}", units::counted(nodes.points.len(), "node"), frequency_text(nodes.frequency));
+    let (inside, outside): (Vec<Point>, Vec<Point>) = nodes.points().iter().partition(|&&point| interior.holds(point));
+    let mut title =
+        format!("{} for {}", units::counted(nodes.points().len(), "node"), frequency_text(nodes.frequency()));
     if !outside.is_empty() {
         title += &format!(", {} of them outside the model (orange)", units::count(outside.len()));
     }
-    let range = |axis: usize| plot::span(nodes.points.iter().map(|point| point[axis])).unwrap_or_default();
+    let range = |axis: usize| plot::span(nodes.points().iter().map(|point| point[axis])).unwrap_or_default();
     let view = View([range(0), range(1)]).zoom(options)?;
     // A dot and its gap need about three pixels each way.
-    let samples = 4 * nodes.points.iter().filter(|&&point| view.holds(point)).count();
+    let samples = 4 * nodes.points().iter().filter(|&&point| view.holds(point)).count();
     let section = view.section(&title, samples, options).shade(grid_field(model.grid(), model.vp(), Kernel::Linear));
     Ok(section.dots(&inside, MODEL_NODE).dots(&outside, LAYER_NODE).png()?)
 }

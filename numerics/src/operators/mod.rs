@@ -1,0 +1,14 @@
+//! The linear operators around the solve: from sources to right-hand sides, and from fields to receivers.
+
+mod distributed;
+mod gaussian;
+mod inject;
+mod linear;
+mod sample;
+mod source_terms;
+
+pub use distributed::{distributed_source, edge_data};
+pub use inject::Injection;
+pub use linear::Operator;
+pub(crate) use linear::require_length;
+pub use sample::Sampling;

@@ -1,0 +1,186 @@
+//! Rows of the absorbing layers.
+//!
+//! Beyond an edge the medium varies only along that edge, so the equation separates, and each row is a product of
+//! two three-point rules: one outward, through the layer's complex elements, and one along the edge.
+
+use std::collections::HashMap;
+
+use num_complex::Complex64;
+
+use crate::error::{Mismatch, Result};
+use crate::model::{Cells, Medium, Property};
+use crate::nodes::{Frame, Nodes, Role, Side};
+use crate::point::Point;
+
+/// Uniform slices into which the medium between two nodes of an edge is cut.
+const SLICES: usize = 12;
+
+/// A compact rule for an operator A in one dimension: `mass . (A p) = stiffness . p` on three positions.
+#[derive(Clone, Copy)]
+struct Rule {
+    positions: [f64; 3],
+    stiffness: [Complex64; 3],
+    mass: [Complex64; 3],
+}
+
+pub(super) struct LayerRows {
+    frame: Frame,
+    /// For each side, the rules for -d2/dn2 on its rings, by position.
+    outward: [HashMap<u64, Rule>; 4],
+    /// For each side, the rules for -rho d/dt (1/rho d/dt) - k^2 along it, by position.
+    along: [HashMap<u64, Rule>; 4],
+    /// The nodes on and outside the frame.
+    nodes: HashMap<[u64; 2], u32>,
+}
+
+fn key(value: f64) -> u64 {
+    (value + 0.0).to_bits()
+}
+
+impl LayerRows {
+    pub fn new(nodes: &Nodes, medium: &Medium) -> Self {
+        let frame = nodes.frame();
+        let outer = |(node, point): &(usize, &Point)| {
+            matches!(nodes.role(*node), Role::Rim | Role::Layer)
+                || Side::ALL.iter().any(|side| side.holds(frame, **point))
+        };
+        let outer: Vec<(usize, &Point)> = nodes.points.iter().enumerate().filter(outer).collect();
+        let points: Vec<Point> = outer.iter().map(|(_, point)| **point).collect();
+        let nodes_by_place = outer.iter().map(|(node, point)| (point.map(key), *node as u32)).collect();
+        let mut rows = Self { frame, outward: Default::default(), along: Default::default(), nodes: nodes_by_place };
+        for side in Side::ALL.into_iter().filter(|&side| !nodes.layers.lengths(side).is_empty()) {
+            let (line, axis) = (side.line(frame, &points), 1 - side.axis);
+            let inside = |three: &&[Point]| (frame.low[axis]..=frame.high[axis]).contains(&three[1][axis]);
+            let mut slices = Slices::default();
+            for three in line.windows(3).filter(inside) {
+                rows.along[side.index()].insert(key(three[1][axis]), slices.rule(medium, three, axis));
+            }
+            let beyond = |position: &f64| (position - side.position(frame)) * side.outward() >= 0.0;
+            let crossing = Side { axis, far: true }.line(frame, &points);
+            let mut rings: Vec<f64> = crossing.iter().map(|point| point[side.axis]).filter(beyond).collect();
+            if !side.far {
+                rings.reverse();
+            }
+            let wavenumbers = line.iter().map(|&point| medium.wavenumber2(point));
+            let k2 = wavenumbers.max_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr())).unwrap_or_default();
+            rows.outward[side.index()] = outward_rules(&rings, &nodes.layers.lengths(side), k2);
+        }
+        rows
+    }
+
+    /// Appends the row of a node in a layer, scaled so that its largest weight has size 1.
+    pub fn append(
+        &self,
+        medium: &Medium,
+        point: Point,
+        columns: &mut Vec<u32>,
+        values: &mut Vec<Complex64>,
+    ) -> Result<()> {
+        let damaged = Mismatch::Nodes;
+        let beyond = |axis: usize| {
+            let far = point[axis] > self.frame.high[axis];
+            (far || point[axis] < self.frame.low[axis]).then_some(Side { axis, far }.index())
+        };
+        let rule = |axis: usize| match (beyond(axis), beyond(1 - axis)) {
+            (Some(side), _) => self.outward[side].get(&key(point[axis])),
+            (None, Some(side)) => self.along[side].get(&key(point[axis])),
+            (None, None) => None,
+        };
+        let (x, z) = (rule(0).ok_or(damaged)?, rule(1).ok_or(damaged)?);
+        // In a corner neither rule carries the wavenumber.
+        let k2 = if beyond(0).and(beyond(1)).is_some() { medium.wavenumber2(point) } else { Complex64::ZERO };
+        let start = values.len();
+        for (i, j) in [1, 0, 2].into_iter().flat_map(|i| [1, 0, 2].map(|j| (i, j))) {
+            // Places without a node, beyond the last ring or on a free surface, hold zero.
+            if let Some(&node) = self.nodes.get(&[key(x.positions[i]), key(z.positions[j])]) {
+                columns.push(node);
+                values.push(x.stiffness[i] * z.mass[j] + x.mass[i] * (z.stiffness[j] - k2 * z.mass[j]));
+            }
+        }
+        let largest = values[start..].iter().map(|value| value.norm_sqr()).fold(0.0, f64::max).sqrt();
+        values[start..].iter_mut().for_each(|value| *value /= largest);
+        Ok(())
+    }
+}
+
+/// `rings` starts at the frame. `k2` is the largest squared wavenumber on the side.
+fn outward_rules(rings: &[f64], lengths: &[Complex64], k2: Complex64) -> HashMap<u64, Rule> {
+    let Some(&[edge, rim]) = rings.first_chunk() else { return HashMap::new() };
+    // The gap to the rim is real. Its exact flux is (k_n / sin(k_n gap)) (cos(k_n gap) p_rim - p_edge); the mass
+    // terms match that for grazing waves and near normal incidence, to fourth order in k_n gap.
+    let gap = (rim - edge).abs();
+    let u = 0.8 * k2 * gap * gap;
+    let mut inner = (Complex64::from(gap), gap * (1.0 / 6.0 + u * (7.0 / 360.0)), gap * (1.0 / 3.0 + u / 45.0));
+    let mut rules = HashMap::new();
+    for (ring, &length) in (1..rings.len()).zip(lengths) {
+        let (before, coupling, own) = inner;
+        let rule = Rule {
+            positions: [rings[ring - 1], rings[ring], rings.get(ring + 1).copied().unwrap_or(f64::INFINITY)],
+            stiffness: [-before.inv(), before.inv() + length.inv(), -length.inv()],
+            mass: [coupling, own + 0.25 * length, 0.25 * length],
+        };
+        rules.insert(key(rings[ring]), rule);
+        inner = (length, 0.25 * length, 0.25 * length);
+    }
+    rules
+}
+
+/// The medium on the two intervals beside a node of an edge.
+#[derive(Default)]
+struct Slices {
+    cells: Cells,
+    /// By interval, then by [`Property`].
+    means: [[Vec<f64>; 4]; 2],
+}
+
+impl Slices {
+    /// Numerov's rule, generalised to any medium and spacing: exact for waves that run along the edge, and fitted
+    /// to those that leave it at two angles.
+    fn rule(&mut self, medium: &Medium, three: &[Point], axis: usize) -> Rule {
+        let positions = [0, 1, 2].map(|i| three[i][axis]);
+        let widths = [0, 1].map(|i| (positions[i + 1] - positions[i]) / SLICES as f64);
+        for (interval, means) in self.means.iter_mut().enumerate() {
+            let (mut corner, mut count) = (three[interval], [1, 1]);
+            corner[1 - axis] -= 0.5 * widths[interval];
+            count[axis] = SLICES;
+            medium.lay(&mut self.cells, corner, [widths[interval]; 2], count);
+            let properties = [Property::MassReal, Property::MassImaginary, Property::Buoyancy, Property::Density];
+            properties.into_iter().zip(means).for_each(|(property, out)| medium.means(property, &mut self.cells, out));
+        }
+        let spacing = 0.5 * (positions[2] - positions[0]);
+        let k2 = medium.wavenumber2(three[1]);
+        // When the waves are long, what reaches the layer is mostly near field, with a negative k_n^2.
+        let steep = if k2.norm() * spacing * spacing > 0.1 { 0.85 * k2 } else { (-0.1 / (spacing * spacing)).into() };
+        let [grazing, oblique, normal] =
+            [0.0, 0.5, 1.0].map(|share| self.exact_row(medium.omega(), widths, share * steep));
+        // Scale the normal row by c and the oblique one by d so that grazing + c normal = d oblique, at the centre
+        // and in the sum of the outer weights.
+        let [g, o, n] = [grazing, oblique, normal].map(|row| [row[1], row[0] + row[2]]);
+        let c = (o[0] * g[1] - o[1] * g[0]) / (o[1] * n[0] - o[0] * n[1]);
+        Rule { positions, stiffness: grazing, mass: [0, 1, 2].map(|i| (c * normal[i] - grazing[i]) / steep) }
+    }
+
+    /// The three weights that annihilate both solutions of (b p')' + b (k^2 - k_n^2) p = 0.
+    fn exact_row(&self, omega: Complex64, widths: [f64; 2], normal2: Complex64) -> [Complex64; 3] {
+        let [before, after] = [0, 1].map(|interval| {
+            let [real, imaginary, buoyancy, density] = &self.means[interval];
+            // The transfer matrix of (p, b p') over the interval.
+            (0..SLICES).fold(
+                [[Complex64::ONE, Complex64::ZERO], [Complex64::ZERO, Complex64::ONE]],
+                |[top, bottom], s| {
+                    let inertia = density[s] * widths[interval];
+                    let spring = (omega * omega * Complex64::new(real[s], imaginary[s]) - normal2 * buoyancy[s])
+                        * widths[interval];
+                    let u = inertia * spring;
+                    let cosine = 1.0 - u * (0.5 - u * (1.0 / 24.0 - u / 720.0));
+                    let sinc = 1.0 - u * (1.0 / 6.0 - u * (1.0 / 120.0 - u / 5040.0));
+                    [
+                        [0, 1].map(|i| cosine * top[i] + inertia * sinc * bottom[i]),
+                        [0, 1].map(|i| cosine * bottom[i] - spring * sinc * top[i]),
+                    ]
+                },
+            )
+        });
+        [-before[0][1].inv(), before[1][1] / before[0][1] + after[0][0] / after[0][1], -after[0][1].inv()]
+    }
+}

@@ -1,0 +1,69 @@
+//! Writes gathers as SEG-Y or SU.
+
+use std::io::Write;
+
+use formats::segy::{GatherLayout, ShotTrace};
+use numerics::Complex64;
+use survey::{GatherPlan, Geometry};
+
+use crate::error::{Result, ensure};
+use crate::units::counted;
+
+/// A plan, and the file that its traces go to.
+pub struct GatherOutput {
+    pub plan: GatherPlan,
+    pub file_name: &'static str,
+    pub(super) layout: GatherLayout,
+    /// The wavelet, in words.
+    pub(super) wavelet: String,
+}
+
+impl GatherOutput {
+    /// The frequencies, in words.
+    pub fn describe_band(&self) -> String {
+        let frequencies = self.plan.frequencies();
+        format!(
+            "{} up to {:.1} Hz, {:.4} Hz apart, damped by {:.3}/s",
+            counted(frequencies.len(), "frequency"),
+            self.plan.highest_frequency(),
+            1.0 / self.plan.period(),
+            frequencies[0].damping
+        )
+    }
+
+    /// The size of the file.
+    pub fn bytes(&self, geometry: &Geometry) -> u64 {
+        self.layout.bytes(geometry.shots().map(|(_, receivers)| receivers.len() as u64).sum())
+    }
+
+    /// Writes the gathers one shot at a time. `spectra` gives a shot's Green's functions, `[frequency][channel]`.
+    pub fn write(
+        &self,
+        geometry: &Geometry,
+        out: &mut dyn Write,
+        spectra: &mut dyn FnMut(usize) -> Result<Vec<Complex64>>,
+    ) -> Result<()> {
+        let channels = geometry.channels();
+        let mut writer = self.layout.start(out, &[self.wavelet.clone(), self.describe_band()])?;
+        for (shot, (source, receivers)) in geometry.shots().enumerate() {
+            let green = spectra(shot)?;
+            ensure!(
+                green.len() == channels * self.plan.frequencies().len(),
+                "the data of shot {} do not fit the survey",
+                shot + 1
+            );
+            let traces = self.plan.traces(&green, receivers.len());
+            for (channel, (samples, &receiver)) in traces.iter().zip(receivers).enumerate() {
+                let header = ShotTrace { shot: shot as i64 + 1, channel: channel as i64 + 1, source, receiver };
+                ensure!(
+                    samples.iter().all(|sample| sample.is_finite()),
+                    "trace {} of shot {} is not finite in 32 bits; scale the wavelet down",
+                    header.channel,
+                    header.shot
+                );
+                writer.write(&header, samples)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,142 @@
+//! A pipeline's `[gather]` table, and its validation.
+
+use std::path::{Path, PathBuf};
+
+use formats::segy::{Container, GatherLayout};
+use numerics::Model;
+use serde::{Deserialize, Serialize};
+use survey::{GatherPlan, Geometry, Record, Wavelet};
+
+use super::output::GatherOutput;
+use super::wavelet_file;
+use crate::error::{Error, Result, bail, ensure};
+
+/// The wavelet and the record. Times are in seconds and frequencies in Hz.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", default, deny_unknown_fields)]
+pub struct GatherSettings {
+    /// Ricker unless there is a `wavelet_file`.
+    wavelet: Option<Kind>,
+    /// A table of time and amplitude, or of amplitudes `wavelet_dt` apart.
+    wavelet_file: Option<PathBuf>,
+    wavelet_dt: Option<f64>,
+    peak_frequency: Option<f64>,
+    /// The time of a formula's centre, or what is added to a file's times.
+    delay: Option<f64>,
+    /// The time of the last sample.
+    duration: Option<f64>,
+    dt: Option<f64>,
+    /// Low-pass filters the wavelet if it reaches higher.
+    max_frequency: Option<f64>,
+    format: Format,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Kind {
+    #[serde(alias = "Ricker")]
+    Ricker,
+    GaussianDerivative,
+    File,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Format {
+    #[default]
+    #[serde(alias = "sgy", alias = "seg-y", alias = "SEG-Y", alias = "SEGY")]
+    Segy,
+    #[serde(alias = "SU")]
+    Su,
+}
+
+fn given(key: &str, value: Option<f64>, unit: &str) -> Result<f64> {
+    value.ok_or_else(|| Error::new(format!("`{key}` is missing; give it in {unit}")))
+}
+
+impl GatherSettings {
+    /// The files that are read.
+    pub fn files(&self, folder: &Path) -> Vec<PathBuf> {
+        self.wavelet_file.iter().map(|file| folder.join(file)).collect()
+    }
+
+    /// Checks everything that could stop the gathers being written, and chooses the frequencies. Adds to `notes` what
+    /// was chosen or looks doubtful.
+    pub fn plan(
+        &self,
+        folder: &Path,
+        geometry: &Geometry,
+        model: &Model,
+        notes: &mut Vec<String>,
+    ) -> Result<GatherOutput> {
+        self.try_plan(folder, geometry, model, notes).map_err(|error| error.about("[gather]"))
+    }
+
+    fn try_plan(
+        &self,
+        folder: &Path,
+        geometry: &Geometry,
+        model: &Model,
+        notes: &mut Vec<String>,
+    ) -> Result<GatherOutput> {
+        ensure!(geometry.channels() > 0, "there are no receivers; give `receivers`, `receiver-line` or `streamer`");
+        let record = Record::new(given("duration", self.duration, "seconds")?, given("dt", self.dt, "seconds")?)?;
+        let (container, file_name) = match self.format {
+            Format::Segy => (Container::Segy, "gathers.sgy"),
+            Format::Su => (Container::Su, "gathers.su"),
+        };
+        let points = geometry.shots().flat_map(|(source, receivers)| receivers.iter().copied().chain([source]));
+        let reach = points.flatten().fold(0.0_f64, |most, length| most.max(length.abs()));
+        let layout = GatherLayout::new(container, record.samples(), record.dt(), geometry.channels(), reach)?;
+
+        let (wavelet, mut description) = self.wavelet(folder, notes)?;
+        let plan = GatherPlan::new(model, geometry, &wavelet, record)?;
+        let [start, end] = wavelet.extent();
+        if start < -0.15 * (end - start) {
+            notes.push(format!(
+                "the wavelet starts {:.3} s before the record. All of it is fired, so early arrivals are cut by t = 0; \
+                 raise `delay` to see them whole",
+                -start
+            ));
+        }
+        if let (Some(top), Some(limit)) = (plan.filtered_from(), self.max_frequency) {
+            notes.push(format!("warning: the wavelet reaches {top:.1} Hz; it is low-pass filtered to {limit} Hz"));
+            description += &format!(", low-pass filtered to {limit} Hz");
+        }
+        let output = GatherOutput { plan, file_name, layout, wavelet: description };
+        notes.push(format!("gather: {}; {} samples; {}", output.wavelet, record.samples(), output.describe_band()));
+        Ok(output)
+    }
+
+    /// The wavelet, and words for it.
+    fn wavelet(&self, folder: &Path, notes: &mut Vec<String>) -> Result<(Wavelet, String)> {
+        let (mut wavelet, name) = match (self.wavelet, &self.wavelet_file) {
+            (None | Some(Kind::File), Some(file)) => {
+                ensure!(self.peak_frequency.is_none(), "`peak-frequency` has no use with `wavelet-file`; remove one");
+                (
+                    wavelet_file::read(&folder.join(file), self.wavelet_dt, notes)?,
+                    format!("wavelet from {}", file.display()),
+                )
+            }
+            (Some(Kind::File), None) => bail!("`wavelet-file` is missing; name a table of time and amplitude"),
+            (Some(_), Some(_)) => bail!("`wavelet` names a formula and `wavelet-file` a file; remove one"),
+            (kind, None) => {
+                ensure!(self.wavelet_dt.is_none(), "`wavelet-dt` has no use without `wavelet-file`; remove it");
+                let peak = given("peak-frequency", self.peak_frequency, "Hz")?;
+                let (wavelet, name) = match kind {
+                    Some(Kind::GaussianDerivative) => (Wavelet::gaussian_derivative(peak)?, "Gaussian-derivative"),
+                    _ => (Wavelet::ricker(peak)?, "Ricker"),
+                };
+                (wavelet, format!("{name} wavelet of {peak} Hz"))
+            }
+        };
+        if let Some(delay) = self.delay {
+            wavelet = wavelet.with_delay(delay)?;
+        }
+        if let Some(hz) = self.max_frequency {
+            wavelet = wavelet.with_max_frequency(hz)?;
+        }
+        let description = format!("{name}, delayed {:.4} s", wavelet.delay());
+        Ok((wavelet, description))
+    }
+}

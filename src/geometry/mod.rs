@@ -1,0 +1,7 @@
+//! Reads where sources and receivers lie, from options and files.
+
+mod line;
+mod placement;
+mod settings;
+
+pub use settings::GeometrySettings;

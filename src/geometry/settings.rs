@@ -1,0 +1,194 @@
+//! The ways to give a survey's geometry, and their resolution into positions.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use formats::segy::ShotFile;
+use formats::table;
+use numerics::{Model, Point};
+use serde::{Deserialize, Serialize};
+use survey::Geometry;
+
+use super::line::Line;
+use super::placement;
+use crate::error::{InFile, Result, bail, ensure};
+use crate::limits::require_memory;
+use crate::units::{count, counted};
+
+/// Where the sources and receivers are: `solve`'s flags, and the keys of a pipeline's `[survey]` table.
+#[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", default)]
+pub struct GeometrySettings {
+    /// Table of sources, with columns x,z in metres
+    #[arg(long, value_name = "FILE")]
+    sources: Option<PathBuf>,
+    /// Table of receivers, with columns x,z. With a column `shot`, each source has its own
+    #[arg(long, value_name = "FILE")]
+    receivers: Option<PathBuf>,
+    /// Evenly spaced sources, such as 500:4500:250@10, or X@Z for one
+    #[arg(long, value_name = "X0:X1:STEP@Z", allow_hyphen_values = true)]
+    source_line: Option<Line>,
+    /// Evenly spaced receivers, such as 0:5000:25@10, or X@Z0:Z1:STEP down a well
+    #[arg(long, value_name = "X0:X1:STEP@Z", allow_hyphen_values = true)]
+    receiver_line: Option<Line>,
+    /// Receivers that move with the source, by offset (receiver x minus source x), such as -100:-3000:25@15
+    #[arg(long, value_name = "NEAR:FAR:STEP@Z", allow_hyphen_values = true)]
+    streamer: Option<Line>,
+    /// SEG-Y or SU shot file whose trace headers give both sources and receivers
+    #[arg(long, value_name = "FILE")]
+    shot_file: Option<PathBuf>,
+}
+
+impl GeometrySettings {
+    /// The files that are read.
+    pub fn files(&self, folder: &Path) -> Vec<PathBuf> {
+        [&self.sources, &self.receivers, &self.shot_file].into_iter().flatten().map(|file| folder.join(file)).collect()
+    }
+
+    /// Reads the positions, with paths relative to `folder`, and checks them against the model.
+    /// Also returns what was inferred or looks doubtful.
+    pub fn resolve(&self, folder: &Path, model: &Model) -> Result<(Geometry, Vec<String>)> {
+        let shot_file = ("shot-file", self.shot_file.is_some());
+        at_most_one(&[("sources", self.sources.is_some()), ("source-line", self.source_line.is_some()), shot_file])?;
+        let (table, line, streamer) = (self.receivers.is_some(), self.receiver_line.is_some(), self.streamer.is_some());
+        at_most_one(&[("receivers", table), ("receiver-line", line), ("streamer", streamer), shot_file])?;
+
+        let mut reader = Reader { model, notes: Vec::new() };
+        let (sources, receivers) = match &self.shot_file {
+            Some(file) => reader.shot_file(&folder.join(file))?,
+            None => {
+                let sources = match (&self.sources, &self.source_line) {
+                    (Some(file), _) => reader.sources(&folder.join(file))?,
+                    (_, Some(line)) => reader.line("source", line)?,
+                    _ => bail!("there are no sources; give --sources FILE, --source-line or --shot-file"),
+                };
+                let receivers = match (&self.receivers, &self.receiver_line, &self.streamer) {
+                    (Some(file), ..) => reader.receivers(&folder.join(file), sources.len())?,
+                    (_, Some(line), _) => vec![reader.line("receiver", line)?],
+                    (.., Some(offsets)) => reader.streamer(offsets, &sources)?,
+                    _ => vec![Vec::new()],
+                };
+                (sources, receivers)
+            }
+        };
+        let geometry = Geometry::new(sources, receivers)?;
+        let coincident = geometry.shots().filter(|(source, receivers)| receivers.contains(source)).count();
+        if coincident > 0 {
+            reader.notes.push(format!(
+                "warning: in {} a receiver lies exactly on the source, where the true field is infinite; ignore that \
+                 receiver's values",
+                counted(coincident, "shot")
+            ));
+        }
+        Ok((geometry, reader.notes))
+    }
+}
+
+fn at_most_one(options: &[(&str, bool)]) -> Result<()> {
+    let given: Vec<&str> = options.iter().filter(|(_, given)| *given).map(|(name, _)| *name).collect();
+    ensure!(given.len() <= 1, "`{}` and `{}` both give the {}; keep one", given[0], given[1], options[0].0);
+    Ok(())
+}
+
+/// Reads positions, checks them, and gathers notes that name where they came from.
+struct Reader<'a> {
+    model: &'a Model,
+    notes: Vec<String>,
+}
+
+impl Reader<'_> {
+    fn accept(&mut self, origin: impl std::fmt::Display, what: &str, points: &[Point]) -> Result<()> {
+        let warning = placement::check(self.model, what, points).map_err(|error| error.about(&origin))?;
+        self.notes.extend(warning);
+        Ok(())
+    }
+
+    fn note(&mut self, path: &Path, notes: impl IntoIterator<Item = String>) {
+        self.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", path.display())));
+    }
+
+    fn line(&mut self, what: &str, line: &Line) -> Result<Vec<Point>> {
+        let points = line.points();
+        self.accept(format_args!("{what}-line {line}"), what, &points)?;
+        Ok(points)
+    }
+
+    fn sources(&mut self, path: &Path) -> Result<Vec<Point>> {
+        let table = table::read_points(path).in_file(path)?;
+        self.note(path, table.notes);
+        self.accept(path.display(), "source", &table.points)?;
+        Ok(table.points)
+    }
+
+    fn receivers(&mut self, path: &Path, sources: usize) -> Result<Vec<Vec<Point>>> {
+        let table = table::read_receivers(path).in_file(path)?;
+        self.note(path, table.notes);
+        self.accept(path.display(), "receiver", &table.points)?;
+        let Some(shots) = table.shots else { return Ok(vec![table.points]) };
+
+        let mut numbers = shots.clone();
+        numbers.sort_unstable();
+        numbers.dedup();
+        ensure!(
+            numbers.len() == sources,
+            "{}: its shot column names {}, but there are {}; list receivers for every source, or remove that column \
+             to give all sources the same receivers",
+            path.display(),
+            counted(numbers.len(), "shot"),
+            counted(sources, "source")
+        );
+        let (first, last) = (numbers[0], numbers[sources - 1]);
+        self.note(
+            path,
+            [format!("shots {first} to {last} go, in rising order, with sources 1 to {sources} as listed")],
+        );
+        let mut spreads = vec![Vec::new(); sources];
+        for (shot, point) in shots.into_iter().zip(table.points) {
+            spreads[numbers.partition_point(|&number| number < shot)].push(point);
+        }
+        Ok(spreads)
+    }
+
+    /// A streamer often hangs over the model's end for the first shots of a line, so those receivers are left out.
+    fn streamer(&mut self, line: &Line, sources: &[Point]) -> Result<Vec<Vec<Point>>> {
+        let (grid, offsets) = (self.model.grid(), line.points());
+        let all = sources.len() * offsets.len();
+        require_memory((all * size_of::<Point>()) as f64, "the streamer", "use fewer sources or a longer step")?;
+        let mut spreads = Vec::with_capacity(sources.len());
+        for (shot, source) in sources.iter().enumerate() {
+            let towed = offsets.iter().map(|&[offset, depth]| [source[0] + offset, depth]);
+            let spread: Vec<Point> = towed.clone().filter(|&point| placement::inside(grid, point)).collect();
+            if spread.is_empty() {
+                let origin = format_args!("streamer {line} at source {}", shot + 1);
+                self.accept(origin, "receiver", &towed.collect::<Vec<_>>())?;
+            }
+            spreads.push(spread);
+        }
+        let lost = all - spreads.iter().map(Vec::len).sum::<usize>();
+        if lost > 0 {
+            let (lost, all) = (count(lost), count(all));
+            self.notes
+                .push(format!("streamer {line}: {lost} of {all} positions are outside the model and are left out"));
+        }
+        Ok(spreads)
+    }
+
+    /// A shot is the traces that share a record number and a source, in whatever order the file is sorted.
+    fn shot_file(&mut self, path: &Path) -> Result<(Vec<Point>, Vec<Vec<Point>>)> {
+        let (traces, notes) = ShotFile::open(path).and_then(|file| file.geometry()).in_file(path)?;
+        let (mut sources, mut spreads, mut shots) = (Vec::new(), Vec::<Vec<Point>>::new(), HashMap::new());
+        for trace in &traces {
+            let shot = *shots.entry((trace.shot, trace.source.map(f64::to_bits))).or_insert_with(|| {
+                sources.push(trace.source);
+                spreads.push(Vec::new());
+                sources.len() - 1
+            });
+            spreads[shot].push(trace.receiver);
+        }
+        self.note(path, notes);
+        self.note(path, [format!("{} in {}", counted(traces.len(), "trace"), counted(sources.len(), "shot"))]);
+        self.accept(path.display(), "source", &sources)?;
+        self.accept(path.display(), "receiver", &spreads.concat())?;
+        Ok((sources, spreads))
+    }
+}

@@ -1,0 +1,114 @@
+//! All the shots at one frequency, a block at a time, so that memory does not grow with their number.
+
+use numerics::{Complex64, Control, Grid, Point, Sampling, Solver, Step};
+
+use crate::geometry::Geometry;
+
+/// Blocks of wavefields shrink to fit this, but not below `SMALLEST_BLOCK` sources, where solving slows down.
+const BLOCK_BYTES: f64 = 16e6;
+const SMALLEST_BLOCK: usize = 16;
+
+/// Which wavefields are wanted, beside the receivers' pressure.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Keep {
+    /// Those on the nodes.
+    pub nodes: bool,
+    /// Those on this grid.
+    pub grid: Option<Grid>,
+}
+
+/// The values of some consecutive sources, each `[source][point]`, and empty where they are not kept.
+pub struct Rows {
+    /// Counted from 0.
+    pub first_source: usize,
+    /// With NaN after a shot's last receiver.
+    pub receivers: Vec<Complex64>,
+    /// On the nodes.
+    pub nodes: Vec<Complex64>,
+    /// On the grid, as `[source][x][z]`.
+    pub grid: Vec<Complex64>,
+}
+
+impl Keep {
+    /// How many wavefield values each source has.
+    pub fn values(self, nodes: f64) -> f64 {
+        (if self.nodes { nodes } else { 0.0 }) + self.grid_points()
+    }
+
+    /// 0 without a grid.
+    pub fn grid_points(self) -> f64 {
+        self.grid.map_or(0.0, |grid| grid.nx as f64 * grid.nz as f64)
+    }
+
+    /// The memory of a block as it is solved, as it is transposed, and of the one that was handed over.
+    pub fn block_bytes(self, nodes: f64, geometry: &Geometry) -> f64 {
+        3.0 * self.block(nodes, geometry) as f64 * self.source_bytes(nodes, geometry)
+    }
+
+    fn source_bytes(self, nodes: f64, geometry: &Geometry) -> f64 {
+        16.0 * (self.values(nodes) + geometry.channels() as f64)
+    }
+
+    fn block(self, nodes: f64, geometry: &Geometry) -> usize {
+        let fitting = (BLOCK_BYTES / self.source_bytes(nodes, geometry)) as usize;
+        (fitting / SMALLEST_BLOCK * SMALLEST_BLOCK)
+            .clamp(SMALLEST_BLOCK, Solver::BLOCK_SOURCES)
+            .min(geometry.sources().len())
+    }
+}
+
+/// Hands each block to `take`, until that returns false.
+pub fn solve(
+    solver: &Solver,
+    geometry: &Geometry,
+    keep: Keep,
+    control: Control,
+    mut take: impl FnMut(Rows) -> bool,
+) -> numerics::Result<()> {
+    let (problem, sources) = (solver.problem(), geometry.sources());
+    let block = keep.block(problem.nodes().points().len() as f64, geometry);
+    let grid = keep.grid.map(|grid| problem.sample(&grid_points(grid), control)).transpose()?;
+    let mut receivers: Option<Sampling> = None;
+    for first_source in (0..sources.len()).step_by(block) {
+        control.report(Step::Solving, first_source as f64 / sources.len() as f64)?;
+        let shots = first_source..sources.len().min(first_source + block);
+        let spread = geometry.spread(shots.clone());
+        if geometry.channels() > 0 && (receivers.is_none() || geometry.fixed_receivers().is_none()) {
+            receivers = Some(problem.sample(spread.points(), control)?);
+        }
+        let samplings: Vec<&Sampling> = receivers.iter().chain(&grid).collect();
+        let injection = problem.inject(&sources[shots], solver.settings(), control)?;
+        let solved = solver.solve(&injection, &samplings, keep.nodes, control)?;
+        let mut samples = solved.samples.into_iter();
+        let rows = Rows {
+            first_source,
+            receivers: receivers
+                .as_ref()
+                .and_then(|_| samples.next())
+                .map(|values| spread.pick(&values))
+                .unwrap_or_default(),
+            grid: samples.next().unwrap_or_default(),
+            nodes: solved.nodes.unwrap_or_default(),
+        };
+        if !take(rows) {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// The sources and receivers on which to estimate the error.
+pub fn for_check(geometry: &Geometry) -> (&[Point], &[Point]) {
+    let sources = geometry.sources();
+    geometry.fixed_receivers().map(|receivers| (sources, receivers)).unwrap_or_else(|| {
+        // The comparison needs one set of receivers, so a shot with a full spread, near the middle, stands for all.
+        let rank =
+            |&shot: &usize| (geometry.channels() - geometry.receivers(shot).len(), shot.abs_diff(sources.len() / 2));
+        let shot = (0..sources.len()).min_by_key(rank).unwrap_or_default();
+        (&sources[shot..=shot], geometry.receivers(shot))
+    })
+}
+
+fn grid_points(grid: Grid) -> Vec<Point> {
+    (0..grid.nx).flat_map(|i| (0..grid.nz).map(move |j| [grid.x(i), grid.z(j)])).collect()
+}
