@@ -62,7 +62,7 @@ def fine_axis(coarse: Array, refine: int, before: float, after: float) -> Array:
 
 
 def devito_gather(model: Path, top: str, refine: int, margin: float) -> Array:
-    """Solves m p_tt - laplace p = w(t) delta(x - x_s), on a grid so wide that no echo of its edges comes back."""
+    """Solves m p_tt - laplace p = w(t) delta(x - x_s), on a grid so wide that no reflection from its edges comes back."""
     with h5py.File(model) as file:
         x, z, slowness2 = file["x"][:], file["z"][:], file["vp"][:].astype(np.float64) ** -2
     # A free surface at z = 0 is the mirrored model with a mirrored source of opposite sign.

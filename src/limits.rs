@@ -28,7 +28,7 @@ pub fn free_memory() -> FreeMemory {
     let left_under = |resource, key| Some(soft_limit(resource)? - kilobytes(&status, key).unwrap_or(0.0));
     [
         (kilobytes(&read("/proc/meminfo"), "MemAvailable:").or_else(physical_memory), "on this machine"),
-        (cgroup_room(Path::new("/sys/fs/cgroup"), &read("/proc/self/cgroup")), "in this job or container"),
+        (cgroup_free_memory(Path::new("/sys/fs/cgroup"), &read("/proc/self/cgroup")), "in this job or container"),
         (left_under(libc::RLIMIT_AS, "VmSize:"), "under `ulimit -v`"),
         (left_under(libc::RLIMIT_DATA, "VmData:"), "under `ulimit -d`"),
     ]
@@ -59,7 +59,7 @@ pub fn require_memory(bytes: f64, what: &str, fix: &str) -> Result<()> {
     Ok(())
 }
 
-/// Refuses to write `bytes` at `path`, which need not exist yet, if its disk has less room.
+/// Refuses to write `bytes` at `path`, which need not exist yet, if its disk has less free space.
 pub fn require_disk(path: &Path, bytes: f64, fix: &str) -> Result<()> {
     let absolute = std::path::absolute(path)?;
     let Some(free) = absolute.ancestors().find_map(free_disk) else { return Ok(()) };
@@ -101,26 +101,26 @@ fn physical_memory() -> Option<f64> {
     (pages > 0).then_some(pages as f64 * size as f64)
 }
 
-/// The least room in any control group above this process, given the text of /proc/self/cgroup.
-/// Cached file pages count as room, because the kernel drops them before it kills.
-fn cgroup_room(root: &Path, membership: &str) -> Option<f64> {
-    let room_in = |line: &str| {
+/// The least free memory in any control group above this process, given the text of /proc/self/cgroup.
+/// Cached file pages count as free, because the kernel drops them before it kills.
+fn cgroup_free_memory(root: &Path, membership: &str) -> Option<f64> {
+    let free_in = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
         let (mount, limit, usage, prefix) = match controllers {
             "" => (root.to_owned(), "memory.max", "memory.current", ""),
             "memory" => (root.join("memory"), "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
             _ => return None,
         };
-        let room = |level: &Path| {
+        let free = |level: &Path| {
             let read = |name| fs::read_to_string(mount.join(level).join(name)).unwrap_or_default();
             let number = |name| read(name).trim().parse::<f64>().ok();
             let (limit, stat) = (number(limit)?, read("memory.stat"));
             let cached = |key| value_of(&stat, &format!("{prefix}{key}")).unwrap_or(0.0);
             Some(limit - (number(usage).unwrap_or(0.0) - cached("active_file") - cached("inactive_file")).max(0.0))
         };
-        Path::new(group.trim_start_matches('/')).ancestors().filter_map(room).reduce(f64::min)
+        Path::new(group.trim_start_matches('/')).ancestors().filter_map(free).reduce(f64::min)
     };
-    membership.lines().filter_map(room_in).reduce(f64::min)
+    membership.lines().filter_map(free_in).reduce(f64::min)
 }
 
 /// The number after `key` in lines of "key number".
@@ -135,14 +135,14 @@ fn value_of(text: &str, key: &str) -> Option<f64> {
 mod tests {
     use super::*;
 
-    fn room(files: &[(&str, &str)], membership: &str) -> Option<f64> {
+    fn free(files: &[(&str, &str)], membership: &str) -> Option<f64> {
         let root = tempfile::tempdir().unwrap();
         for (name, text) in files {
             let path = root.path().join(name);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, text).unwrap();
         }
-        cgroup_room(root.path(), membership)
+        cgroup_free_memory(root.path(), membership)
     }
 
     #[test]
@@ -153,13 +153,13 @@ mod tests {
             ("job/memory.stat", "anon 200\ninactive_file 400\nactive_file 100\n"),
             ("job/step/memory.max", "max\n"),
         ];
-        assert_eq!(room(&files, "0::/job/step\n"), Some(800.0));
-        assert_eq!(room(&files, "0::/other\n"), None);
+        assert_eq!(free(&files, "0::/job/step\n"), Some(800.0));
+        assert_eq!(free(&files, "0::/other\n"), None);
     }
 
     #[test]
     fn a_version_1_container_sees_its_limit_at_the_root() {
         let files = [("memory/memory.limit_in_bytes", "1000\n"), ("memory/memory.usage_in_bytes", "300\n")];
-        assert_eq!(room(&files, "5:cpu,cpuacct:/box\n4:memory:/box\n"), Some(700.0));
+        assert_eq!(free(&files, "5:cpu,cpuacct:/box\n4:memory:/box\n"), Some(700.0));
     }
 }

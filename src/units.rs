@@ -27,6 +27,16 @@ pub fn rounded(value: f64) -> f64 {
     format!("{value:.2e}").parse().unwrap_or(value)
 }
 
+/// A number to seven digits, with an exponent only where it would otherwise be long.
+pub fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
 /// "1.5 GB", in powers of 1000.
 pub fn bytes(bytes: f64) -> String {
     let mut value = bytes;

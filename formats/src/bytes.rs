@@ -48,19 +48,19 @@ impl Bytes {
 
     fn collect_up_to(mut stream: impl Read, limit: u64) -> Result<Self> {
         let damaged = |error| invalid!("the data are cut short or damaged ({error}); fetch the file again");
-        let no_room = |error| {
+        let unwritable = |error| {
             let folder = std::env::temp_dir();
-            invalid!("cannot unpack into {} ({error}); set TMPDIR to a folder with room", folder.display())
+            invalid!("cannot unpack into {} ({error}); set TMPDIR to a folder with enough free space", folder.display())
         };
         let mut buffer = Vec::new();
         let mut total = stream.by_ref().take(MAX_BYTES_IN_MEMORY).read_to_end(&mut buffer).map_err(damaged)? as u64;
         if total < MAX_BYTES_IN_MEMORY {
             return Ok(buffer.into());
         }
-        let mut file = tempfile::tempfile().map_err(no_room)?;
+        let mut file = tempfile::tempfile().map_err(unwritable)?;
         while !buffer.is_empty() {
             check_unpacked_size(total, limit)?;
-            file.write_all(&buffer).map_err(no_room)?;
+            file.write_all(&buffer).map_err(unwritable)?;
             buffer.clear();
             total += stream.by_ref().take(1 << 20).read_to_end(&mut buffer).map_err(damaged)? as u64;
         }

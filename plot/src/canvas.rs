@@ -17,7 +17,7 @@ const LABEL_SIZE: f64 = 19.0;
 const TITLE_SIZE: f64 = 21.0;
 const TICK_LENGTH: f64 = 6.0;
 
-/// Room above a frame for its title, and below it for ticks and a label, in pixels of the finished picture.
+/// The margin above a frame for its title, and below it for ticks and a label, in pixels of the finished picture.
 pub(crate) const ABOVE: i32 = 52;
 pub(crate) const BELOW: i32 = 68;
 
@@ -79,18 +79,18 @@ pub(crate) fn legend_width(text: &str) -> i32 {
     text_width(text, TICK_SIZE)
 }
 
-/// The room that a vertical axis needs beside its frame.
-pub(crate) fn axis_room(axis: &Axis) -> i32 {
+/// The margin that a vertical axis needs beside its frame.
+pub(crate) fn axis_margin(axis: &Axis) -> i32 {
     axis.tick_texts().map(|text| text_width(&text, TICK_SIZE)).max().unwrap_or(0) + 56
 }
 
 impl Canvas<'_> {
     /// Writes a title above a frame, smaller and then shortened from the front if it is too long.
     pub fn title(&self, frame: Frame, title: &str) -> Result<()> {
-        let room = self.0.dim_in_pixel().0 as i32 / OVERSAMPLING - frame.left - 10;
+        let widest = self.0.dim_in_pixel().0 as i32 / OVERSAMPLING - frame.left - 10;
         let mut title: String = title.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
-        let size = if text_width(&title, TITLE_SIZE) > room { TICK_SIZE } else { TITLE_SIZE };
-        while text_width(&title, size) > room && title.chars().count() > 2 {
+        let size = if text_width(&title, TITLE_SIZE) > widest { TICK_SIZE } else { TITLE_SIZE };
+        while text_width(&title, size) > widest && title.chars().count() > 2 {
             title = std::iter::once('…').chain(title.chars().skip(2)).collect();
         }
         let at = fine_point([frame.left, frame.top - ABOVE / 2].map(f64::from));
@@ -105,14 +105,14 @@ impl Canvas<'_> {
     /// Draws a frame's border, ticks and labels, and its grid lines if `ruled`. `y` runs from the top down.
     pub fn axes(&self, frame: Frame, x: Option<&Axis>, (y, side): (&Axis, Side), ruled: bool) -> Result<()> {
         let [left, top, width, height] = [frame.left, frame.top, frame.width, frame.height].map(|v| v * OVERSAMPLING);
-        let room = (axis_room(y) - 14) * OVERSAMPLING;
+        let margin = (axis_margin(y) - 14) * OVERSAMPLING;
         let below = if x.is_some() { (BELOW - 14) * OVERSAMPLING } else { 0 };
-        let start = if side == Side::Left { left - room } else { left };
-        let area = self.0.clone().shrink((start, top), (width + room, height + below));
+        let start = if side == Side::Left { left - margin } else { left };
+        let area = self.0.clone().shrink((start, top), (width + margin, height + below));
         let position = if side == Side::Left { LabelAreaPosition::Left } else { LabelAreaPosition::Right };
         let x = x.cloned().unwrap_or_else(|| Axis::new("", [0.0, 1.0]));
         let mut chart = ChartBuilder::on(&area)
-            .set_label_area_size(position, room)
+            .set_label_area_size(position, margin)
             .x_label_area_size(below)
             .build_cartesian_2d(x.clone(), y.clone().reversed())?;
         let pen = INK.stroke_width(OVERSAMPLING as u32);

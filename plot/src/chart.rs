@@ -134,7 +134,7 @@ pub fn stack(charts: &[LineChart]) -> Result<Vec<u8>> {
         Ok([chart.axis(0)?.with_ticks(9), chart.axis(1)?.reversed().with_ticks(height as usize / 45)])
     };
     let axes: Vec<[Axis; 2]> = charts.iter().map(axes).collect::<Result<_>>()?;
-    let left = axes.iter().map(|[_, y]| canvas::axis_room(y)).max().unwrap_or(0);
+    let left = axes.iter().map(|[_, y]| canvas::axis_margin(y)).max().unwrap_or(0);
     let names = charts.iter().flat_map(LineChart::named).map(|(_, series)| canvas::legend_width(&series.name));
     let right = names.max().map_or(36, |widest| LEGEND_INDENT + widest + 18);
 

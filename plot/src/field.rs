@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::{Axis, Error, Point, Result, scattered};
+use crate::pixels::Pixels;
+use crate::{Error, Point, Result, scattered};
 
 /// How to fill the space between a grid's samples along one axis.
 #[derive(Clone, Copy, Debug)]
@@ -22,31 +23,6 @@ pub enum Field<'a> {
     Scattered { points: &'a [Point], values: &'a [f32] },
     /// A function of two fields, applied after resampling: a phase cannot be interpolated, but its two parts can.
     Combined { parts: [&'a Field<'a>; 2], by: fn(f32, f32) -> f32 },
-}
-
-/// The centres of a rectangle's pixels, in the data's coordinates.
-#[derive(Clone, Copy)]
-pub(crate) struct Pixels {
-    pub first: Point,
-    pub step: [f64; 2],
-    pub count: [usize; 2],
-}
-
-impl Pixels {
-    pub fn new(axes: [&Axis; 2], count: [usize; 2]) -> Self {
-        let step = [0, 1].map(|i| (axes[i].ends[1] - axes[i].ends[0]) / count[i] as f64);
-        Self { first: [0, 1].map(|i| axes[i].ends[0] + step[i] / 2.0), step, count }
-    }
-
-    pub fn centre(&self, axis: usize, index: usize) -> f64 {
-        self.first[axis] + index as f64 * self.step[axis]
-    }
-
-    /// The pixels along an axis whose centres lie within `reach` of a position.
-    pub fn near(&self, axis: usize, position: f64, reach: f64) -> std::ops::Range<usize> {
-        let (middle, reach) = ((position - self.first[axis]) / self.step[axis], reach / self.step[axis].abs());
-        (middle - reach).ceil() as usize..((middle + reach + 1.0).floor() as usize).min(self.count[axis])
-    }
 }
 
 impl Field<'_> {
@@ -106,6 +82,7 @@ impl Kernel {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Axis;
 
     fn worst_error(field: Field, exact: impl Fn(f64, f64) -> f64) -> f64 {
         let pixels = Pixels::new([&Axis::new("", [3.0, 27.0]), &Axis::new("", [3.0, 17.0])], [90, 50]);

@@ -5,6 +5,7 @@ mod canvas;
 mod chart;
 mod colour;
 mod field;
+mod pixels;
 mod scattered;
 mod section;
 

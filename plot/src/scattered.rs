@@ -6,7 +6,7 @@ use std::num::NonZero;
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 use rayon::prelude::*;
 
-use crate::field::Pixels;
+use crate::pixels::Pixels;
 use crate::{Error, Point, Result};
 
 const NEIGHBOURS: NonZero<usize> = NonZero::new(21).unwrap();

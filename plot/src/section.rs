@@ -5,12 +5,12 @@ use std::f64::consts::TAU;
 use plotters::style::{BLACK, RGBColor, WHITE};
 
 use crate::canvas::{self, ABOVE, BELOW, Canvas, Frame, OVERSAMPLING, Side};
-use crate::field::Pixels;
+use crate::pixels::Pixels;
 use crate::{Axis, Field, Point, Result, Scale, span};
 
 const BAR_GAP: i32 = 20;
 const BAR_WIDTH: i32 = 20;
-/// A thin section's colour bar is longer than the section, to leave room for its label.
+/// A thin section's colour bar is longer than the section, so that its label fits.
 const SHORTEST_BAR: i32 = 220;
 const COLOURS: usize = 255;
 /// How much the largest value of the shading darkens the picture.
@@ -84,14 +84,14 @@ impl<'a> Section<'a> {
 
         let x = self.x.clone().with_ticks(width as usize / 90);
         let y = self.y.clone().with_ticks(height as usize / 50);
-        let frame = Frame { left: canvas::axis_room(&y), top: ABOVE, width, height };
+        let frame = Frame { left: canvas::axis_margin(&y), top: ABOVE, width, height };
         let bar = Frame { left: frame.right() + BAR_GAP, width: BAR_WIDTH, height: height.max(SHORTEST_BAR), ..frame };
         let key = self
             .heat
             .as_ref()
             .map(|(_, scale)| (scale.axis.clone().reversed().with_ticks(bar.height as usize / 50), scale.palette));
         let (right, bottom) = match &key {
-            Some((axis, _)) => (bar.right() + canvas::axis_room(axis), (height + BELOW).max(bar.height + 20)),
+            Some((axis, _)) => (bar.right() + canvas::axis_margin(axis), (height + BELOW).max(bar.height + 20)),
             None => (frame.right() + 30, height + BELOW),
         };
 

@@ -5,9 +5,10 @@ use std::time::Instant;
 
 use super::report;
 use crate::error::Result;
-use crate::ingest::{IngestSettings, Ingested, number};
+use crate::ingest::{IngestSettings, Ingested};
 use crate::store::{self, Output};
 use crate::units;
+use crate::units::number;
 
 const EXAMPLE: &str = "\
 Examples:

@@ -1,66 +1,22 @@
 //! Stage files in the formats that other programs read.
 
+mod choices;
+mod grid;
 mod model;
 mod results;
 
-use std::fmt;
 use std::io::Write;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use clap::ValueEnum;
-use formats::{Raster, VtkWriter};
-use numerics::{Grid, Nodes};
+pub use choices::Format;
+use choices::{Part, format_of, name};
+use formats::VtkWriter;
+use numerics::Nodes;
 
 use crate::error::{Result, bail, ensure};
 use crate::store::model::ModelFile;
 use crate::store::{self, Kind, Results};
-
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Format {
-    #[value(alias = "sgy")]
-    Segy,
-    Su,
-    Rsf,
-    #[value(alias = "bin")]
-    Raw,
-    Npy,
-    Csv,
-    Vtp,
-}
-
-/// The part of a stage file to write.
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Part {
-    Vp,
-    Rho,
-    Q,
-    Grid,
-    Receivers,
-    Nodes,
-}
-
-impl Part {
-    fn formats(self) -> &'static [Format] {
-        use Format::*;
-        match self {
-            Self::Vp | Self::Rho | Self::Q => &[Segy, Su, Rsf, Raw, Npy],
-            Self::Grid => &[Rsf, Npy],
-            Self::Receivers => &[Csv, Npy],
-            Self::Nodes => &[Vtp],
-        }
-    }
-}
-
-fn name(value: &impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-}
-
-impl fmt::Display for Format {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&name(self))
-    }
-}
 
 #[derive(clap::Args)]
 pub struct ExportSettings {
@@ -159,18 +115,6 @@ impl ExportSettings {
     }
 }
 
-fn format_of(output: &Path) -> Result<Format> {
-    let suffix = output.extension().unwrap_or_default().to_string_lossy();
-    let Ok(format) = Format::from_str(&suffix, true) else {
-        bail!(
-            "the name {} does not show a format; give --format, or end it in .sgy, .su, .rsf, .bin, .npy, .csv or, for \
-             ParaView, .vtp",
-            output.display()
-        );
-    };
-    Ok(format)
-}
-
 impl Export {
     /// Returns what was written, in words.
     pub fn write(&self, out: &mut dyn Write) -> Result<String> {
@@ -195,13 +139,4 @@ fn write_nodes(out: &mut dyn Write, nodes: &Nodes) -> Result<String> {
     writer.array(&nodes.roles().iter().map(|&role| role.into()).collect::<Vec<_>>())?;
     writer.finish()?;
     Ok(crate::units::counted(nodes.points().len(), "node"))
-}
-
-fn raster<'a>(Grid { nx, nz, x0, z0, dx, dz }: Grid, name: &'a str, unit: &'a str) -> Raster<'a> {
-    Raster { nx, nz, x0, z0, dx, dz, name, unit }
-}
-
-/// The grid as `ingest`'s options, since raw and npy files do not store it.
-fn options(Grid { nx, nz, x0, z0, dx, dz }: Grid) -> String {
-    format!("--nx {nx} --nz {nz} --dx {dx} --dz {dz} --x0 {x0} --z0 {z0}")
 }

@@ -4,7 +4,8 @@ use std::io::Write;
 
 use formats::segy::{self, Container};
 
-use super::{Format, Part, options, raster};
+use super::choices::{Format, Part};
+use super::grid::{options, raster};
 use crate::error::Result;
 use crate::store::model::ModelFile;
 

@@ -6,7 +6,8 @@ use std::ops::Range;
 use formats::VtkWriter;
 use numerics::Complex64;
 
-use super::{Format, options, raster};
+use super::choices::Format;
+use super::grid::{options, raster};
 use crate::error::{Error, Result};
 use crate::store::{Kind, Results};
 use crate::units;

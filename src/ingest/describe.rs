@@ -6,8 +6,10 @@ use formats::{Format, Source, Stored};
 use serde::Serialize;
 
 use super::hdf5::Hdf5;
-use super::{IngestSettings, number, section_of};
+use super::section::section_of;
+use super::settings::IngestSettings;
 use crate::error::{InFile, Result};
+use crate::units::number;
 
 /// A file's samples as stored, unscaled, whether or not they are a velocity model.
 #[derive(Serialize)]

@@ -4,10 +4,10 @@ use clap::ValueEnum;
 use formats::{Axis, FOOT, Format, Found, Section};
 use numerics::Grid;
 
-use super::number;
 use super::settings::IngestSettings;
 use super::units::{LengthUnit, SpeedUnit};
 use crate::error::{Error, Result, bail, ensure};
+use crate::units::number;
 
 /// The whole file's grid, with a note on where each value came from.
 pub(super) fn resolve(

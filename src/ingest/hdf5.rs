@@ -6,7 +6,7 @@ use formats::{Array, Collection, Traces};
 use hdf5::types::{FixedAscii, FloatSize, TypeDescriptor, VarLenAscii, VarLenUnicode};
 use hdf5::{Dataset, File, Group};
 
-use super::MAX_SAMPLES;
+use super::size::MAX_SAMPLES;
 use crate::error::{Error, Result, ensure};
 use crate::limits;
 

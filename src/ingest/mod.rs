@@ -8,28 +8,27 @@ mod encoding;
 mod geometry;
 mod hdf5;
 mod property;
+mod section;
 mod settings;
+mod size;
 mod units;
 mod window;
 
-use std::path::Path;
-
 pub use describe::describe;
-use formats::{Collection, Fastest, Format, Found, Hints, Section, Source};
+use formats::{Collection, Found, Section, Source};
 use numerics::Model;
 use property::Companion;
-use rayon::prelude::*;
+use section::{report, section_of};
 pub use settings::IngestSettings;
 use settings::Property;
-use units::{EARTHLY_SPEEDS, SpeedUnit};
+use size::MAX_SAMPLES;
+use units::{EARTHLY_SPEEDS, SpeedUnit, convert};
 use window::Window;
 
 use crate::error::{Error, InFile, Result, ensure};
 use crate::limits;
 use crate::store::{self, Kind};
-
-/// The most samples in a model, after cropping: 28 times Marmousi2 at 1.25 m.
-const MAX_SAMPLES: usize = 1 << 30;
+use crate::units::number;
 
 impl From<formats::Error> for Error {
     fn from(error: formats::Error) -> Self {
@@ -152,46 +151,9 @@ impl IngestSettings {
     }
 }
 
-fn section_of(source: &Source, path: &Path, hints: &Hints) -> Result<Section> {
-    Ok(match source.format() {
-        Format::Hdf5 => formats::section_in(&hdf5::Hdf5::open(path)?, Format::Hdf5, hints)?,
-        _ => source.section(hints)?,
-    })
-}
-
-/// Adds what the reader found to the notes.
-fn report(path: &Path, section: &Section, notes: &mut Vec<String>) {
-    let ([nx, nz], name) = (section.shape(), path.display());
-    let stored =
-        if section.format == Format::Text { String::new() } else { format!(", {}", section.traces.encoding()) };
-    notes.push(format!("{name}: {}, {nx} by {nz} samples (x by z){stored}", section.format));
-    notes.extend(section.notes.iter().cloned());
-    let fastest = if section.fastest.value == Fastest::Z { "z" } else { "x" };
-    notes.push(format!("{fastest} fastest, from {}", section.fastest.from));
-    notes.extend(section.warnings.iter().map(|warning| format!("warning: {name}: {warning}")));
-}
-
 /// Swapped bytes are the likeliest cause of values that are refused, so the refusal must mention them.
 fn with_warnings(error: impl Into<Error>, section: &Section) -> Error {
     let error = error.into();
     let swapped = section.warnings.iter().find(|warning| warning.contains("bytes"));
     Error::new(swapped.map_or(error.to_string(), |warning| format!("{error}; {warning}")))
-}
-
-fn convert(values: &mut [f32], to_si: impl Fn(f64) -> f64 + Sync) {
-    values.par_chunks_mut(1 << 16).for_each(|block| {
-        for value in block {
-            *value = to_si(f64::from(*value)) as f32;
-        }
-    });
-}
-
-/// A number to seven digits, with an exponent only where it would otherwise be long.
-pub fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
-        format!("{}", rounded + 0.0)
-    } else {
-        format!("{rounded:e}")
-    }
 }

@@ -4,11 +4,13 @@ use std::path::Path;
 
 use formats::{Axis, Encoding, Format, Hints, SampleType, Section, Source};
 
+use super::encoding;
+use super::section::{report, section_of};
 use super::settings::{IngestSettings, Property};
 use super::units::{self, EARTHLY_DENSITIES};
 use super::window::Window;
-use super::{encoding, number, report, section_of};
 use crate::error::{InFile, Result, ensure};
+use crate::units::number;
 
 /// What the other properties take from the speed's file.
 pub(super) struct Companion<'a> {
@@ -37,7 +39,7 @@ impl Companion<'_> {
         };
         notes.push(format!("density in {}, from {}", unit.value, unit.from));
         if unit.value.in_si() != 1.0 {
-            super::convert(&mut values, |value| value * unit.value.in_si());
+            units::convert(&mut values, |value| value * unit.value.in_si());
         }
         Ok(values)
     }

@@ -4,9 +4,11 @@ use std::ops::RangeInclusive;
 
 use clap::ValueEnum;
 use formats::{FOOT, Found, Statistics};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, bail, ensure};
+use crate::units::number;
 
 /// From loose soil to well past the fastest rock, in m/s.
 pub(super) const EARTHLY_SPEEDS: RangeInclusive<f64> = 50.0..=20_000.0;
@@ -117,7 +119,7 @@ pub(super) fn usable(probe: &[f64]) -> Statistics {
 }
 
 fn shown(values: &Statistics) -> String {
-    format!("{} to {}", super::number(values.min), super::number(values.max))
+    format!("{} to {}", number(values.min), number(values.max))
 }
 
 /// The unit of the speeds, where the user gives none. `in_feet` is whether a header has lengths in feet.
@@ -165,7 +167,7 @@ pub(super) fn speed_unit(header: Option<&Found<String>>, probe: &[f64], in_feet:
 
 /// Refuses a unit that the user did not give if it makes no sense for a model `size` metres across.
 pub(super) fn check_speed_unit(unit: &Found<SpeedUnit>, is_stated: bool, speeds: [f64; 2], size: f64) -> Result<()> {
-    let [slowest, fastest] = speeds.map(super::number);
+    let [slowest, fastest] = speeds.map(number);
     let reading = format!("in {}, from {}, the speeds are {slowest} to {fastest} m/s", unit.value, unit.from);
     // The paper's unit square has speeds near 1 m/s, which cross it in a second.
     let is_in_scale =
@@ -174,7 +176,7 @@ pub(super) fn check_speed_unit(unit: &Found<SpeedUnit>, is_stated: bool, speeds:
     ensure!(
         is_stated || unit.value != SpeedUnit::Kilometres || size >= 20.0,
         "{reading}, but the model is only {} m across; give --units, and give --dx and --dz in metres",
-        super::number(size)
+        number(size)
     );
     Ok(())
 }
@@ -197,4 +199,12 @@ pub(super) fn density_unit(header: Option<&Found<String>>, probe: &[f64]) -> Res
             bail!("the densities are {}, which is usual in neither kg/m3 nor g/cm3; give --rho-units", shown(&values))
         }
     }
+}
+
+pub fn convert(values: &mut [f32], to_si: impl Fn(f64) -> f64 + Sync) {
+    values.par_chunks_mut(1 << 16).for_each(|block| {
+        for value in block {
+            *value = to_si(f64::from(*value)) as f32;
+        }
+    });
 }

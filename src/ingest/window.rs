@@ -5,9 +5,9 @@ use std::ops::Range;
 use formats::Section;
 use numerics::Grid;
 
-use super::number;
 use super::settings::{IngestSettings, Span};
 use crate::error::{Result, ensure};
+use crate::units::number;
 
 /// The samples to keep.
 pub(super) struct Window {

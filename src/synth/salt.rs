@@ -76,21 +76,21 @@ const STRUCTURES: [Structure; 3] = [
 struct Cut {
     middle: f64,
     half_height: f64,
-    /// 1 on the blob's axis and 0 at its side.
-    room: f64,
+    /// The profile's root at `middle`: 1 on the blob's axis and 0 at its side.
+    peak: f64,
 }
 
 impl Blob {
     fn cut(self, across: f64) -> Option<Cut> {
         let [centre, down, half_width, half_height, slope] = self.0;
-        let room = 1.0 - ((across - centre) / half_width).powi(2);
-        (room > 0.0).then_some(Cut { middle: down + slope * (across - centre), half_height, room })
+        let peak = 1.0 - ((across - centre) / half_width).powi(2);
+        (peak > 0.0).then_some(Cut { middle: down + slope * (across - centre), half_height, peak })
     }
 }
 
 /// The blobs' summed profiles, each 1 at its centre and falling smoothly to 0 at its edge.
 fn profile(cuts: &[Cut], down: f64) -> f64 {
-    cuts.iter().map(|cut| (cut.room - ((down - cut.middle) / cut.half_height).powi(2)).max(0.0).powi(2)).sum()
+    cuts.iter().map(|cut| (cut.peak - ((down - cut.middle) / cut.half_height).powi(2)).max(0.0).powi(2)).sum()
 }
 
 /// The geology along one vertical line. Lengths are in depths of the model.

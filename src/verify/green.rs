@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use numerics::{Boundary, Complex64, Control, Layout, LocalCondition, LocalSolver, Point, Solver};
 use plot::LineChart;
 
-use super::Request;
 use super::exact::{distance, green, relative_error};
 use super::problem::{Method, Problem, condition, double_precision, spread, unit_square, wavefields};
+use super::request::Request;
 use super::table::{Figure, Table};
 use crate::error::Result;
 

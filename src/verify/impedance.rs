@@ -2,9 +2,9 @@
 
 use numerics::{Boundary, Layout, LocalCondition, LocalSolver};
 
-use super::Request;
 use super::exact::Wave;
 use super::problem::{Method, condition, double_precision, unit_square};
+use super::request::Request;
 use super::table::{Figure, Table};
 use crate::error::Result;
 

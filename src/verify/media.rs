@@ -5,9 +5,9 @@ use numerics::{
     WeightSettings,
 };
 
-use super::Request;
 use super::exact::relative_error;
 use super::problem::{Method, Problem, condition, double_precision, place, section, spread, timed, wavefields};
+use super::request::Request;
 use super::table::{Figure, Table};
 use crate::error::Result;
 use crate::synth::{self, BP_GRID, Smooth};

@@ -7,12 +7,12 @@ mod impedance;
 mod media;
 mod plane;
 mod problem;
+mod request;
 mod table;
 mod truncation;
 
-use numerics::Model;
-
 use crate::error::Result;
+pub use request::Request;
 pub use table::{Row, Table};
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -32,15 +32,6 @@ pub enum Experiment {
     Smooth,
     /// The 2004 BP model, or the synthetic salt model in its place
     Bp,
-}
-
-/// What is asked of every experiment.
-pub struct Request<'a> {
-    /// Run only the small sizes.
-    pub quick: bool,
-    pub pictures: bool,
-    /// The user's copy of the BP model, and its name.
-    pub bp_model: Option<(&'a Model, String)>,
 }
 
 impl Experiment {

@@ -4,10 +4,10 @@ use std::f64::consts::TAU;
 
 use numerics::{Boundary, Layout, LocalCondition, LocalSolver};
 
-use super::Request;
 use super::baselines::Baseline;
 use super::exact::Wave;
 use super::problem::{Method, double_precision, unit_square};
+use super::request::Request;
 use super::table::{Figure, Table};
 use crate::error::Result;
 

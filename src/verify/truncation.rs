@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use numerics::{Complex64, Derivative, LocalCondition, LocalSolver, Point};
 
-use super::Request;
 use super::exact::{Wave, relative_error};
 use super::problem::{spread, unit_square};
+use super::request::Request;
 use super::table::{Figure, Table};
 use crate::error::Result;
 

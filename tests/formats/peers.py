@@ -46,10 +46,10 @@ def check_with_obspy(vp: np.ndarray, x: np.ndarray) -> None:
 def read_vtp(name: str) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     reader = vtkXMLPolyDataReader(file_name=name)
     reader.Update()
-    cloud = reader.GetOutput()
-    assert cloud.GetNumberOfVerts() == cloud.GetNumberOfPoints() > 0
-    arrays = [cloud.GetPointData().GetArray(i) for i in range(cloud.GetPointData().GetNumberOfArrays())]
-    return vtk_to_numpy(cloud.GetPoints().GetData()), {array.GetName(): vtk_to_numpy(array) for array in arrays}
+    nodes = reader.GetOutput()
+    assert nodes.GetNumberOfVerts() == nodes.GetNumberOfPoints() > 0
+    arrays = [nodes.GetPointData().GetArray(i) for i in range(nodes.GetPointData().GetNumberOfArrays())]
+    return vtk_to_numpy(nodes.GetPoints().GetData()), {array.GetName(): vtk_to_numpy(array) for array in arrays}
 
 
 def check_with_vtk(field: h5py.File, x: np.ndarray, z: np.ndarray) -> None:

@@ -1,7 +1,7 @@
 //! Kills, Ctrl-C, full disks and damaged files lose nothing and mislead nobody.
 
 use std::fs;
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
@@ -29,7 +29,17 @@ fn unfinished(folder: &Folder) -> Vec<String> {
 /// Starts a command, and returns once its unfinished file has `bytes`, or it has ended.
 fn start_until(folder: &Folder, line: &str, bytes: u64) -> Child {
     let earlier = unfinished(folder);
-    let mut child = folder.command(line).stderr(Stdio::null()).spawn().unwrap();
+    let mut command = folder.command(line);
+    // A shell starts background jobs with SIGINT ignored, and the program respects what it inherits.
+    // SAFETY: `signal` may be called between fork and exec, and the default action runs no code of ours.
+    unsafe {
+        command.pre_exec(|| {
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            libc::signal(libc::SIGTERM, libc::SIG_DFL);
+            Ok(())
+        })
+    };
+    let mut child = command.stderr(Stdio::null()).spawn().unwrap();
     let grown =
         |name: &String| !earlier.contains(name) && folder.path(name).metadata().is_ok_and(|it| it.len() >= bytes);
     while !unfinished(folder).iter().any(grown) && child.try_wait().unwrap().is_none() {
@@ -112,11 +122,11 @@ fn a_disk_that_is_really_full_keeps_the_old_output() {
     for (line, output) in WRITERS {
         folder.run(line);
         let size = folder.read(output).len();
-        for room in [4096, size / 2, size - 4096] {
+        for free_bytes in [4096, size / 2, size - 4096] {
             let script = format!(
                 "mount -t tmpfs -o size={} none disk && echo old > disk/out.h5 || exit 9; \"$0\" {}; status=$?; \
                  [ \"$(ls -A disk; cat disk/out.h5)\" = 'out.h5\nold' ] && exit $status; exit 9",
-                4096 + room,
+                4096 + free_bytes,
                 line.replace(&format!("-o {output}"), "-o disk/out.h5")
             );
             let mut command = folder.program("unshare");

@@ -30,7 +30,7 @@ fn rays(order: i32, top: Top, source: Point, at: Point) -> Complex64 {
 }
 
 #[test]
-fn each_condition_echoes_as_theory_says_on_every_layout() {
+fn each_condition_reflects_as_theory_says_on_every_layout() {
     let (source, receivers) = ([730.0, 610.0], receivers());
     for (layout, top) in LAYOUTS.into_iter().flat_map(|layout| [(layout, Top::Absorbing), (layout, Top::Free)]) {
         for ((boundary, order), tolerance) in CONDITIONS.into_iter().zip([0.02, 0.015, 0.01]) {
@@ -42,16 +42,16 @@ fn each_condition_echoes_as_theory_says_on_every_layout() {
 }
 
 #[test]
-fn corners_echo_no_more_than_the_edges_that_meet_there() {
+fn corners_reflect_no_more_than_the_edges_that_meet_there() {
     let source = [800.0, 800.0];
     let corners = [[0.0, 0.0], [SIDE, 0.0], [0.0, SIDE], [SIDE, SIDE]];
     for layout in LAYOUTS {
         for (boundary, order) in CONDITIONS {
             // Each of the two edges meets the wave at 45 degrees.
-            let echo = 2.0 * 0.1716_f64.powi(order);
+            let reflection = 2.0 * 0.1716_f64.powi(order);
             let field = Setup::new(layout, boundary, Top::Absorbing).record(source, &corners);
             let error = error(&corners, &field, |at| green(distance(source, at)));
-            assert!(error < 1.3 * echo + 3e-3, "{layout:?} {boundary:?}: {error}");
+            assert!(error < 1.3 * reflection + 3e-3, "{layout:?} {boundary:?}: {error}");
         }
     }
 }

@@ -80,7 +80,7 @@ fn measure(points: &[[f64; 2]], fields: &'static str, quantum: f64) -> Result<Li
     let gaps = (points.len() - 1) as f64;
     let (first, last) = (points[0], points[points.len() - 1]);
     let chord = distance(first, last) / gaps;
-    // Room for rounding in the headers, but never enough to hide a missing trace.
+    // An allowance for rounding in the headers, but never enough to hide a missing trace.
     let slack = |step: f64| (1.5 * quantum).clamp(0.02 * step, 0.33 * step);
     let on_grid = |(i, &point): (usize, &[f64; 2])| {
         distance(point, [0, 1].map(|axis| first[axis] + (last[axis] - first[axis]) * i as f64 / gaps)) <= slack(chord)

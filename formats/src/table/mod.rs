@@ -8,12 +8,14 @@ mod matrix;
 mod number;
 mod sheet;
 mod unnamed;
+mod wanted;
 
 use std::path::Path;
 
-use columns::{Column, Wanted};
+use columns::Column;
 pub(crate) use matrix::parse_matrix;
 use sheet::{NO_SEPARATOR, Sheet};
+use wanted::Wanted;
 
 use crate::error::{Result, ensure};
 use crate::length::LENGTH_UNITS;

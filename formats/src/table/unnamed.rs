@@ -1,8 +1,8 @@
 //! Tables with no header: where their rows start, and which column is which.
 
-use super::columns::Wanted;
 use super::number::Number;
 use super::sheet::{Row, Sheet};
+use super::wanted::Wanted;
 use crate::error::{Result, bail, ensure};
 use crate::length::metres_per;
 

@@ -6,7 +6,7 @@ use formats::segy::ShotFile;
 use numerics::Point;
 use plot::{Axis, Field, Kernel, Palette, Scale, Section};
 
-use super::Options;
+use super::options::Options;
 use super::receivers::{numbered, positions};
 use crate::error::{Error, Result, ensure};
 

@@ -5,9 +5,9 @@ use std::f64::consts::PI;
 use numerics::{Complex64, Point};
 use plot::{Axis, Field, Kernel, LineChart, Section};
 
+use super::options::{Options, frequency_text};
 use super::section::length_unit;
 use super::wavefield::Parts;
-use super::{Options, frequency_text};
 use crate::error::{Result, ensure};
 use crate::store::Results;
 

@@ -4,7 +4,7 @@ use numerics::{Grid, Model, Nodes, Point};
 use plot::{Axis, Field, Kernel, Marker, Palette, Scale, Section};
 use survey::Geometry;
 
-use super::{Options, frequency_text};
+use super::options::{Options, frequency_text};
 use crate::error::{Result, ensure};
 use crate::units;
 

@@ -5,8 +5,8 @@ use std::f64::consts::PI;
 use numerics::{Complex64, Point};
 use plot::{Field, Kernel, Palette, Scale};
 
+use super::options::{Options, Part, frequency_text};
 use super::section::{View, grid_field, mark};
-use super::{Options, Part, frequency_text};
 use crate::error::Result;
 use crate::store::Results;
 
