@@ -17,7 +17,7 @@ Example:
   besselwave verify pollution --plots pictures
   besselwave ingest vel_z6.25m_x12.5m_exact.segy -o bp.h5 && besselwave verify bp --model bp.h5";
 
-/// Run the paper's experiments, print each figure beside the published one, and fail if any is out of tolerance
+/// Check the default settings against exact fields, run the paper's experiments, and fail if a figure is out of tolerance
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Args {
@@ -69,7 +69,11 @@ pub fn run(args: Args) -> Result<()> {
     }
     ensure!(failures.is_empty(), "these figures are out of tolerance:\n  {}", failures.join("\n  "));
     let published = rows.iter().filter(|row| row.published.is_some()).count();
-    let summary = format!("{} within tolerance, {published} of them published", units::counted(rows.len(), "error"));
+    let checked = rows.iter().filter(|row| row.checked).count();
+    let mut summary = format!("{} within tolerance, {published} of them published", units::counted(checked, "error"));
+    if checked < rows.len() {
+        summary += &format!("; {} with no limit, for information", units::counted(rows.len() - checked, "figure"));
+    }
     report::done(summary, started);
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! Exact solutions in a uniform medium, and distances from them.
 
+use std::f64::consts::{FRAC_PI_4, PI};
+
 use numerics::{Complex64, Point};
 use rayon::prelude::*;
 
@@ -52,6 +54,14 @@ impl Wave {
 /// The field of a unit point source in open space.
 pub fn green(k: f64, source: Point, at: Point) -> Complex64 {
     0.25 * I * hankel(0, k * distance(source, at))
+}
+
+/// The same for a complex k, where k r is above about 1: Poisson's integral for H0, by the midpoint rule.
+pub fn lossy_green(k: Complex64, source: Point, at: Point) -> Complex64 {
+    let (z, step) = (k * distance(source, at), 0.1);
+    let integrand = |t: f64| (-t * t).exp() / (z + 0.5 * I * t * t).sqrt();
+    let integral: Complex64 = (0..60).map(|n| step * integrand((f64::from(n) + 0.5) * step)).sum();
+    I * (I * (z - FRAC_PI_4)).exp() * integral / (2.0_f64.sqrt() * PI)
 }
 
 pub fn distance(a: Point, b: Point) -> f64 {

@@ -40,8 +40,8 @@ const METHOD: Method = Method {
 };
 const SETTINGS: &str = "nodes per wavelength, with stencils of 19 and 25 nodes and the second-order condition";
 const TOLERANCE: &str = "a condition number of 1e9; the paper gives no error";
-const DIFFERENCE: &str =
-    "The difference is from the default, medium-aware rows on the same nodes: relative L2, two sources.";
+const DIFFERENCE: &str = "The difference is from the default, medium-aware rows on the same nodes: relative L2, two sources.\n\
+     It compares the program with itself, so it is information and has no limit.";
 const TIMES: &str = "Times are in seconds; the paper's are from Matlab on a laptop.";
 
 struct Case<'a> {

@@ -1,6 +1,8 @@
-//! The experiments of Londono and Montegranario (arXiv:1812.04742), run through the product's own stages.
+//! The experiments of Londono and Montegranario (arXiv:1812.04742), run through the product's own stages, and a
+//! check of its default settings.
 
 mod baselines;
+mod defaults;
 mod exact;
 mod green;
 mod impedance;
@@ -18,6 +20,8 @@ pub use table::{Row, Table};
 #[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Experiment {
+    /// The default settings against exact fields: uniform, a free surface, Q and a density step
+    Defaults,
     /// Error of a derivative against stencil size, for the three local solvers
     Truncation,
     /// Test 1: error against wavenumber at 6 nodes per wavelength
@@ -38,6 +42,7 @@ impl Experiment {
     /// Hands each table to `finished` as soon as it is complete.
     pub fn run(self, request: &Request, finished: &mut dyn FnMut(Table) -> Result<()>) -> Result<()> {
         match self {
+            Self::Defaults => finished(defaults::run(request)?),
             Self::Truncation => truncation::LATTICES.iter().try_for_each(|case| finished(case.run(request)?)),
             Self::Pollution => impedance::POLLUTION.iter().try_for_each(|case| finished(case.pollution(request)?)),
             Self::Convergence => {

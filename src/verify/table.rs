@@ -96,7 +96,9 @@ pub struct Row {
     pub error: f64,
     pub published: Option<f64>,
     pub at_most: Option<f64>,
-    /// Whether the error and all of `figures` are within their limits.
+    /// False if the error has no limit, and is only information.
+    pub checked: bool,
+    /// False if the error or one of `figures` is outside its limit, or is not finite.
     pub passed: bool,
     /// The rest of its line and, on a table's last row, the figures of the whole table.
     pub figures: Vec<Figure>,
@@ -173,6 +175,7 @@ impl Table {
                 error: error.value,
                 published: error.published,
                 at_most: error.at_most,
+                checked: error.at_most.is_some(),
                 passed: error.passes() && others.iter().all(Figure::passes),
                 figures: others.clone(),
             }));

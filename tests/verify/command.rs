@@ -17,7 +17,15 @@ fn succeed(folder: &Path, line: &str) -> String {
 
 #[test]
 fn the_quick_run_meets_the_published_figures() {
-    let rows: Vec<Value> = serde_json::from_str(&succeed(Path::new("."), "verify --quick --json")).unwrap();
+    let output = besselwave(Path::new("."), "verify --quick --json");
+    let summary = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{summary}");
+    let rows: Vec<Value> = serde_json::from_slice(&output.stdout).unwrap();
+    let checked: Vec<_> = rows.iter().filter(|row| row["checked"] == true).collect();
+    assert!(checked.iter().all(|row| row["error"].as_f64().unwrap() <= row["at_most"].as_f64().unwrap()));
+    assert_eq!(checked.iter().filter(|row| row["name"].as_str().unwrap().starts_with("defaults, ")).count(), 8);
+    assert!(summary.contains(&format!("{} errors within tolerance", checked.len())), "{summary}");
+    assert!(summary.contains(&format!("{} figures with no limit", rows.len() - checked.len())), "{summary}");
     assert!(rows.iter().all(|row| row["name"].is_string() && row["error"].as_f64().is_some_and(|error| error > 0.0)));
     assert!(rows.iter().filter(|row| row["published"].is_f64()).count() >= 12);
     let first = rows.iter().find(|row| row["name"] == "pollution-square-13, k/2pi = 10, u1").unwrap();
