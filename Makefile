@@ -1,8 +1,11 @@
 PROGRAM := target/release/besselwave
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 ARCHIVE := besselwave-$(VERSION)-$(shell uname -m)-$(shell uname -s | tr A-Z a-z)
-# Tests that need outside data or Python are reported as ignored unless both are given.
-IGNORED := $(if $(and $(BESSELWAVE_SHARED),$(BESSELWAVE_PYTHON)),--include-ignored)
+# Tests that need outside data or Python are marked as ignored. With both, all of them run. With one, a second pass runs
+# those whose mark names it alone.
+GIVEN := $(strip $(if $(BESSELWAVE_SHARED),BESSELWAVE_SHARED) $(if $(BESSELWAVE_PYTHON),BESSELWAVE_PYTHON))
+IGNORED := $(if $(word 2,$(GIVEN)),--include-ignored)
+SECOND_PASS = $(shell grep -rhF -A1 'ignore = "needs $(GIVEN)"' tests | sed -n 's/^fn \([a-z0-9_]*\).*/\1/p')
 
 .PHONY: build demo test dist setup
 
@@ -23,6 +26,7 @@ demo: build
 
 test: setup
 	cargo test --workspace --locked --no-fail-fast -- $(IGNORED)
+	$(if $(SECOND_PASS),cargo test --workspace --locked --no-fail-fast --tests -- --ignored $(SECOND_PASS))
 
 # HDF5's own build needs a newer cmake than many systems have; PyPI's serves.
 dist:

@@ -5,7 +5,7 @@
     scripts/compare_gather.py target/release/besselwave MARMOUSI2_VP.segy
 
 Both programs see the same crop, with the same bilinear squared slowness, and nothing is rescaled or shifted.
-The exit status is 1 if the gathers differ by more than the tolerance.
+The exit status is 1 if the gathers differ by more than either tolerance.
 """
 
 import argparse
@@ -94,8 +94,8 @@ def devito_gather(model: Path, top: str, refine: int, margin: float) -> Array:
     return np.array(receivers.data[::substeps].T, dtype=np.float64)
 
 
-def report(gather: Array, reference: Array) -> float:
-    """Prints relative L2 differences, and returns the larger of the two that cover the whole gather."""
+def report(gather: Array, reference: Array) -> tuple[float, float]:
+    """Prints relative L2 differences, and returns the whole gather's, without and with a gain of t."""
     difference, gain = gather - reference, np.arange(reference.shape[1])
     whole = np.linalg.norm(difference) / np.linalg.norm(reference)
     # The direct wave dominates the plain norm; a gain of t gives the late reflections their say.
@@ -103,7 +103,7 @@ def report(gather: Array, reference: Array) -> float:
     traces = np.linalg.norm(difference, axis=1) / np.linalg.norm(reference, axis=1)
     print(f"whole gather {whole:.2%}, with a gain of t {gained:.2%}")
     print(f"median trace {np.median(traces):.2%}, worst trace {traces.max():.2%}")
-    return float(np.max([whole, gained]))
+    return float(whole), float(gained)
 
 
 def main() -> int:
@@ -113,7 +113,8 @@ def main() -> int:
     parser.add_argument("--top", choices=["absorbing", "free"], default="absorbing")
     parser.add_argument("--refine", type=int, default=2, help="how many times finer Devito's grid is than the model's")
     parser.add_argument("--margin", type=float, default=2000.0, help="metres by which Devito's grid passes the crop")
-    parser.add_argument("--tolerance", type=float, default=0.03)
+    parser.add_argument("--tolerance", type=float, default=0.01, help="for the whole gather")
+    parser.add_argument("--late-tolerance", type=float, default=0.025, help="for the same with a gain of t")
     args = parser.parse_args()
     devito.configuration["log-level"] = "WARNING"
     with tempfile.TemporaryDirectory() as name:
@@ -123,7 +124,8 @@ def main() -> int:
         subprocess.run([args.binary, "ingest", args.model, *ranges, "-o", crop], check=True)
         gather = besselwave_gather(args.binary, crop, args.top, folder)
         reference = devito_gather(crop, args.top, args.refine, args.margin)
-    return 0 if report(gather, reference) <= args.tolerance else 1
+    whole, gained = report(gather, reference)
+    return 0 if whole <= args.tolerance and gained <= args.late_tolerance else 1
 
 
 if __name__ == "__main__":

@@ -136,12 +136,12 @@ fn bad_settings_are_refused_before_any_solving() {
 
 #[test]
 #[ignore = "needs BESSELWAVE_SHARED and BESSELWAVE_PYTHON"]
-fn a_marmousi_gather_matches_devito_within_three_percent() {
+fn a_marmousi_gather_matches_devito_within_one_percent() {
     let model = Path::new(&env::var("BESSELWAVE_SHARED").unwrap()).join("data/models/Vp.segy.tar.gz");
     let mut python = Command::new(env::var("BESSELWAVE_PYTHON").unwrap());
     python.args([concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/compare_gather.py"), PROGRAM]).arg(model);
     // The model's own grid is within 0.2% of the finer one that the manual quotes, at an eighth of the cost.
-    let output = python.args(["--top", "free", "--refine", "1", "--tolerance", "0.03"]).output().unwrap();
+    let output = python.args(["--top", "free", "--refine", "1"]).output().unwrap();
     println!("{}", String::from_utf8_lossy(&output.stdout));
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }

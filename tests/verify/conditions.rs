@@ -59,15 +59,15 @@ fn corners_reflect_no_more_than_the_edges_that_meet_there() {
 #[test]
 fn a_source_at_any_depth_under_an_edge_sends_the_right_wave_down() {
     let below: Vec<Point> = (0..20).map(|n| [780.0 + 3.0 * f64::from(n), 500.0 + 30.0 * f64::from(n)]).collect();
-    for (layout, boundary) in
-        LAYOUTS.into_iter().flat_map(|layout| [(layout, Boundary::Abc2), (layout, Boundary::Abc3)])
+    for (layout, boundary, tolerance) in
+        LAYOUTS.into_iter().flat_map(|layout| [(layout, Boundary::Abc2, 0.015), (layout, Boundary::Abc3, 0.004)])
     {
         Setup::new(layout, boundary, Top::Absorbing).with(|solver, _| {
             let sources = [0.0, 1.0, 15.0, 50.0, 75.0, 100.0, 180.0].map(|depth| [800.0, depth]);
             let block = solver.solve(&sources, &[&solver.probe(&below).unwrap()], false).unwrap();
             for (&source, field) in sources.iter().zip(block.probes[0].chunks(below.len())) {
                 let error = error(&below, field, |at| green(distance(source, at)));
-                assert!(error < 0.03, "{layout:?} {boundary:?} {source:?}: {error}");
+                assert!(error < tolerance, "{layout:?} {boundary:?} {source:?}: {error}");
             }
         });
     }
@@ -87,7 +87,7 @@ fn edges_take_the_complex_wavenumber_of_q_and_damping() {
         };
         let setup = Setup { q, damping, ..Setup::new(Layout::Adaptive, Boundary::Abc3, Top::Absorbing) };
         let error = error(&far, &setup.record(source, &far), exact);
-        assert!(error < 4e-3, "Q {q:?}, damping {damping}: {error}");
+        assert!(error < 2e-3, "Q {q:?}, damping {damping}: {error}");
     }
 }
 
@@ -108,7 +108,7 @@ fn every_local_solver_and_rule_gives_the_green_function() {
             ..Default::default()
         };
         let error = error(&receivers, &setup.record(source, &receivers), |at| green(distance(source, at)));
-        assert!(error < 0.03, "{solver:?} {rule:?}: {error}");
+        assert!(error < 0.015, "{solver:?} {rule:?}: {error}");
     }
 }
 

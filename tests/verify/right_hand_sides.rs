@@ -15,7 +15,7 @@ fn dirichlet_data_give_back_a_plane_wave() {
         setup.nodes.ppw = Some(10.0);
         let error =
             setup.with(|solver, points| error(points, &solver.solve_edge_data(|at, _| wave(at)).unwrap(), wave));
-        assert!(error < 2e-3, "{layout:?}: {error}");
+        assert!(error < 1e-4, "{layout:?}: {error}");
     }
 }
 
@@ -51,7 +51,7 @@ fn a_manufactured_field_comes_back_under_every_condition() {
                     solver.solve_distributed(source).unwrap().into_iter().zip(solver.solve_edge_data(data).unwrap());
                 error(points, &parts.map(|(a, b)| a + b).collect::<Vec<_>>(), field)
             });
-            assert!(error < 3e-3, "{boundary:?} {layout:?} {top:?}: {error}");
+            assert!(error < 8e-4, "{boundary:?} {layout:?} {top:?}: {error}");
         }
     }
 }
@@ -94,7 +94,7 @@ fn a_gaussian_source_is_right_inside_itself_and_far_away() {
             let (near, values): (Vec<_>, Vec<_>) = at_nodes.filter(|node| distance(node.0, source) < 80.0).unzip();
             let errors = [(&inside, &block.probes[0]), (&far, &block.probes[1]), (&near, &values)];
             let errors = errors.map(|(points, values)| error(points, values, exact));
-            assert!(errors.iter().all(|&error| error < 3e-3), "width {width}: {errors:?}");
+            assert!(errors.iter().all(|&error| error < 1.2e-3), "width {width}: {errors:?}");
         });
     }
 }
@@ -107,7 +107,7 @@ fn a_distributed_gaussian_radiates_into_the_layers() {
         let inside = points.iter().copied().zip(field).filter(|node| distance(node.0, centre) < 700.0);
         let (points, values): (Vec<_>, Vec<_>) = inside.step_by(11).unzip();
         let error = error(&points, &values, |at| ring_sum(width, distance(at, centre)));
-        assert!(error < 3e-3, "{error}");
+        assert!(error < 2e-3, "{error}");
     });
 }
 

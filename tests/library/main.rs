@@ -1,0 +1,4 @@
+//! The Rust API, as another crate uses it.
+
+mod released;
+mod survey;
