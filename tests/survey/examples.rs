@@ -49,6 +49,7 @@ fn every_ready_pipeline_is_valid() {
         ("sine --dx 25", "sine.sgy"),
         ("salt --width 16000 --depth 4000 --dx 100 --rho pipelines/marine-rho.sgy", "marine.sgy"),
         ("salt --width 67400 --depth 12000 --dx 200", "vel_z6.25m_x12.5m_exact.segy.gz"),
+        ("salt --width 67400 --depth 12000 --dx 200", "salt-bp.sgy"),
         ("salt --width 17000 --depth 3500 --dx 100", "MODEL_P-WAVE_VELOCITY_1.25m.segy.tar.gz"),
     ] {
         folder.run(&format!("synth {arguments} -o pipelines/{name}"));
@@ -56,7 +57,7 @@ fn every_ready_pipeline_is_valid() {
     let files = folder.path("pipelines").read_dir().unwrap().map(|entry| entry.unwrap().file_name());
     let names: Vec<String> =
         files.map(|name| name.into_string().unwrap()).filter(|name| name.ends_with(".toml")).collect();
-    assert_eq!(names.len(), 6);
+    assert_eq!(names.len(), 7);
     for name in names {
         folder.run(&format!("run pipelines/{name} --dry-run"));
     }
