@@ -14,6 +14,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let gathers = survey.gathers(&Wavelet::ricker(6.0)?, Record::new(1.5, 0.004)?, Control::default())?;
 
     gathers.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    gathers.wrap_around.iter().for_each(|worst| eprintln!("warning: {worst}"));
     for (shot, traces) in gathers.traces.iter().enumerate() {
         let peak = traces.iter().flatten().fold(0.0_f32, |most, sample| most.max(sample.abs()));
         println!("shot {shot}: {} traces of {} samples, peaking at {peak:.3}", traces.len(), traces[0].len());

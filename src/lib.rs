@@ -48,4 +48,4 @@ pub use ::numerics::{
     Mismatch, Model, NodeSettings, Nodes, Operator, Point, Precision, Problem, Quantity, Sampling, Scheme,
     SolveSettings, Solver, Spelling, Step, Top, Warning, WeightSettings, warnings,
 };
-pub use survey::{Data, Error as SurveyError, Gathers, Geometry, Record, Survey, Wavelet};
+pub use survey::{Data, Error as SurveyError, Gathers, Geometry, Record, Survey, Wavelet, WrapAround};

@@ -60,6 +60,11 @@ impl Bar {
         self.0.set_position((fraction * BAR_STEPS) as u64);
     }
 
+    /// Wipes it for good.
+    pub fn clear(&self) {
+        self.0.finish_and_clear();
+    }
+
     /// Prints above the bar.
     pub fn note(&self, message: impl Display) {
         self.0.suspend(|| note(message));
@@ -86,7 +91,7 @@ impl Watch for Bar {
 
 impl Drop for Bar {
     fn drop(&mut self) {
-        self.0.finish_and_clear();
+        self.clear();
     }
 }
 

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use serde_json::json;
+use survey::{Verdict, WrapAround};
 
 use super::report::{self, Bar};
 use super::{dry_run, info};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::pipeline::frequency::{Outcome, WeightsFrom};
 use crate::pipeline::shard::{self, Shard};
-use crate::pipeline::{Job, Pipeline, Plan, Run, merge};
+use crate::pipeline::{Job, Pipeline, Plan, Run, Watch, merge, period};
 use crate::store::Diagnostics;
 use crate::units;
 
@@ -72,38 +73,84 @@ pub fn run(args: Args) -> Result<()> {
         None => launcher.filter(|_| !args.merge).unwrap_or(Shard::WHOLE),
     };
     let launched = launcher == Some(shard);
-    let plan = plan(&args.pipeline, launched && shard.index > 0)?;
+    let mut plan = plan(&args.pipeline, launched && shard.index > 0)?;
     if args.shard.is_none() && shard.index == 0 && shard.count > 1 {
         let count = shard.count;
         report::note(format_args!("{count} processes of mpirun or srun share this run; if not, give --shard 1/1"));
     }
-    let costs: Vec<f64> = plan.jobs.iter().map(Job::cost).collect();
-    let jobs: Vec<&Job> = shard.select(&costs).into_iter().map(|index| &plan.jobs[index]).collect();
     let (bar, command) = (Bar::new("solving frequencies"), report::command_line());
-    let run = Run { plan: &plan, command: &command, memory: args.memory, watch: &bar };
     if args.dry_run {
-        dry_run::print(&plan, &jobs, args.json)?;
-        run.require_resources(&jobs).err().into_iter().for_each(report::warn);
-        return Ok(());
+        // A shard's share must not depend on what is on disk.
+        let plan = if shard == Shard::WHOLE { period::settled(plan, &bar)? } else { plan };
+        bar.clear();
+        return preview(&Run { plan: &plan, command: &command, memory: args.memory, watch: &bar }, shard, args.json);
     }
 
     if args.merge {
         merge::require_complete(&plan)?;
     }
-    let jobs = if args.merge { &[] } else { &jobs[..] };
-    run.require_resources(jobs)?;
-    let model = run.prepare()?;
-    let outcomes = run.solve(jobs, &model, &|outcome| {
-        if args.verbose {
-            bar.note(describe(outcome));
-        }
-    })?;
+    let solve = |plan: &Plan, jobs: &[&Job]| {
+        let run = Run { plan, command: &command, memory: args.memory, watch: &bar };
+        run.require_resources(jobs)?;
+        let model = run.prepare()?;
+        let finished = |outcome: &Outcome| {
+            if args.verbose {
+                bar.note(describe(outcome));
+            }
+        };
+        run.solve(jobs, &model, &finished).map(|outcomes| (model, outcomes))
+    };
+    let (model, mut outcomes) = solve(&plan, &if args.merge { Vec::new() } else { share(&plan, shard) })?;
     // The last process to finish sees every result. If none had work to do, the first merges.
     let may_be_last = launched && (shard.index == 0 || outcomes.iter().any(|outcome| outcome.solved));
-    let merges = shard == Shard::WHOLE || (may_be_last && merge::missing(&plan).is_empty());
-    let outputs = if merges { merge::merge(&plan, &model, &command, &bar)? } else { Vec::new() };
+    let mut outputs = Vec::new();
+    if shard == Shard::WHOLE || (may_be_last && merge::missing(&plan).is_empty()) {
+        let mut verdict = period::judge(&plan, &bar)?;
+        while let Verdict::Double(worst) = verdict {
+            plan = plan.doubled()?;
+            let alone = shard == Shard::WHOLE && !args.merge;
+            // One process of many would take far longer over the rest than its job was given.
+            ensure!(
+                alone || merge::missing(&plan).is_empty(),
+                "{worst}, so no gathers were written. {} and run the shards again; finished frequencies are kept",
+                longer_period(worst)
+            );
+            let (seconds, frequencies) = (2.0 * worst.period, units::counted(plan.jobs.len(), "frequency"));
+            bar.note(format_args!("{worst}; doubling the period to {seconds:.3} s, with {frequencies} in all"));
+            if alone {
+                let is_new = |job: &&Job| outcomes.iter().all(|outcome| outcome.frequency != job.frequency.hz);
+                let added: Vec<&Job> = plan.jobs.iter().filter(is_new).collect();
+                outcomes.extend(solve(&plan, &added)?.1);
+                outcomes.sort_by(|a, b| a.frequency.total_cmp(&b.frequency));
+            }
+            verdict = period::judge(&plan, &bar)?;
+        }
+        if let Verdict::Warn(worst) = verdict {
+            bar.warn(format!("{worst}. {}, or a longer `duration`", longer_period(worst)));
+        }
+        outputs = merge::merge(&plan, &model, &command, &bar)?;
+    }
     drop(bar);
     summarise(&plan, shard, &outcomes, &outputs, args.json, started)
+}
+
+fn share(plan: &Plan, shard: Shard) -> Vec<&Job> {
+    let costs: Vec<f64> = plan.jobs.iter().map(Job::cost).collect();
+    shard.select(&costs).into_iter().map(|index| &plan.jobs[index]).collect()
+}
+
+fn preview(run: &Run, shard: Shard, json: bool) -> Result<()> {
+    let (plan, jobs) = (run.plan, share(run.plan, shard));
+    dry_run::print(plan, &jobs, json)?;
+    if plan.gather.as_ref().is_some_and(|gather| gather.plan.may_double()) && !merge::missing(plan).is_empty() {
+        report::note("if late waves turn out to wrap round into the record, the frequencies will be doubled");
+    }
+    run.require_resources(&jobs).err().into_iter().for_each(report::warn);
+    Ok(())
+}
+
+fn longer_period(worst: WrapAround) -> String {
+    format!("Set `period = {}` under [gather]", units::rounded(2.0 * worst.period))
 }
 
 fn describe(outcome: &Outcome) -> String {

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use formats::segy::{GatherLayout, ShotTrace};
-use numerics::Complex64;
+use numerics::{Complex64, Frequency};
 use survey::{GatherPlan, Geometry};
 
 use crate::error::{Result, ensure};
@@ -12,6 +12,8 @@ use crate::units::counted;
 /// A plan, and the file that its traces go to.
 pub struct GatherOutput {
     pub plan: GatherPlan,
+    /// Those of the shortest period, which every longer one has too.
+    pub first_frequencies: Vec<Frequency>,
     pub file_name: &'static str,
     pub(super) layout: GatherLayout,
     /// The wavelet, in words.

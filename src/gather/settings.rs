@@ -28,6 +28,8 @@ pub struct GatherSettings {
     dt: Option<f64>,
     /// Low-pass filters the wavelet if it reaches higher.
     max_frequency: Option<f64>,
+    /// The least period, which then stays as it is.
+    period: Option<f64>,
     format: Format,
 }
 
@@ -90,7 +92,11 @@ impl GatherSettings {
         let layout = GatherLayout::new(container, record.samples(), record.dt(), geometry.channels(), reach)?;
 
         let (wavelet, mut description) = self.wavelet(folder, notes)?;
-        let plan = GatherPlan::new(model, geometry, &wavelet, record)?;
+        let mut plan = GatherPlan::new(model, geometry, &wavelet, record, 0.01)?;
+        let first_frequencies = plan.frequencies().to_vec();
+        if let Some(seconds) = self.period {
+            plan = plan.with_period(seconds)?;
+        }
         let [start, end] = wavelet.extent();
         if start < -0.15 * (end - start) {
             notes.push(format!(
@@ -103,7 +109,7 @@ impl GatherSettings {
             notes.push(format!("warning: the wavelet reaches {top:.1} Hz; it is low-pass filtered to {limit} Hz"));
             description += &format!(", low-pass filtered to {limit} Hz");
         }
-        let output = GatherOutput { plan, file_name, layout, wavelet: description };
+        let output = GatherOutput { plan, first_frequencies, file_name, layout, wavelet: description };
         notes.push(format!("gather: {}; {} samples; {}", output.wavelet, record.samples(), output.describe_band()));
         Ok(output)
     }

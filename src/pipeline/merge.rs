@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::plan::Plan;
 use super::watch::Watch;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Result, ensure};
 use crate::store::field::{DataWriter, Provenance};
 use crate::store::{Diagnostics, Origin, Output, Results};
 use crate::units;
@@ -49,8 +49,7 @@ fn write_data(plan: &Plan, model: &Origin, command: &str, watch: &dyn Watch) -> 
     let mut worst = Diagnostics::default();
     for (index, job) in plan.jobs.iter().enumerate() {
         watch.progress("merging", index as f64 / plan.jobs.len() as f64);
-        let gone = || Error::new(format!("{} changed during the merge; run again", plan.field_path(job).display()));
-        let field = plan.result(job).ok_or_else(gone)?;
+        let field = plan.finished_result(job)?;
         for block in field.receiver_blocks() {
             let (first_source, values) = block?;
             writer.write(index, first_source, &values)?;

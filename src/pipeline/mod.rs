@@ -5,6 +5,7 @@ mod file;
 pub mod frequency;
 mod keys;
 pub mod merge;
+pub mod period;
 mod plan;
 mod run;
 pub mod shard;

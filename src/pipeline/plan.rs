@@ -10,7 +10,7 @@ use survey::{Geometry, schedule};
 use super::budget::Size;
 use super::file::{Pipeline, Spectrum};
 use super::solve::{self, Request};
-use crate::error::{InFile, Result, ensure};
+use crate::error::{Error, InFile, Result, ensure};
 use crate::gather::GatherOutput;
 use crate::store::cache::{Cache, Recipe};
 use crate::store::field;
@@ -60,16 +60,16 @@ impl Plan {
         let ingested = pipeline.model.read()?;
         let model = ingested.model;
         let (geometry, mut notes) = pipeline.geometry.resolve(&pipeline.folder, &model)?;
-        let (gather, frequencies) = match &pipeline.spectrum {
-            Spectrum::Listed(frequencies) => (None, frequencies.clone()),
+        let (gather, jobs) = match &pipeline.spectrum {
+            Spectrum::Listed(frequencies) => (None, jobs(&pipeline, &model, &geometry, frequencies, frequencies)),
             Spectrum::Gather(settings) => {
                 let gather = settings.plan(&pipeline.folder, &geometry, &model, &mut notes).in_file(&pipeline.path)?;
-                let frequencies = gather.plan.frequencies().to_vec();
-                (Some(gather), frequencies)
+                let jobs = jobs(&pipeline, &model, &geometry, gather.plan.frequencies(), &gather.first_frequencies);
+                (Some(gather), jobs)
             }
         };
         Ok(Self {
-            jobs: jobs(&pipeline, &model, &geometry, &frequencies).in_file(&pipeline.path)?,
+            jobs: jobs.in_file(&pipeline.path)?,
             cache: Cache::new(&pipeline.cache),
             model_hash: store::model::hash(&model),
             geometry_hash: geometry_hash(&geometry),
@@ -80,6 +80,16 @@ impl Plan {
             geometry,
             gather,
         })
+    }
+
+    /// With twice the gather's period. The present jobs stay as they are, and others come between them.
+    pub fn doubled(mut self) -> Result<Self> {
+        if let Some(gather) = &mut self.gather {
+            gather.plan = gather.plan.doubled();
+            let (all, first) = (gather.plan.frequencies(), &gather.first_frequencies);
+            self.jobs = jobs(&self.pipeline, &self.model, &self.geometry, all, first)?;
+        }
+        Ok(self)
     }
 
     pub fn warning(&self) -> Option<&'static str> {
@@ -172,7 +182,13 @@ impl Plan {
         Results::open(&self.field_path(job)).ok().filter(|result| result.key() == Some(&self.result_key(job)))
     }
 
-    /// The same, if all its checksums hold too.
+    /// The same, for a job that was seen to be finished.
+    pub fn finished_result(&self, job: &Job) -> Result<Results> {
+        let gone = || Error::new(format!("{} changed during the merge; run again", self.field_path(job).display()));
+        self.result(job).ok_or_else(gone)
+    }
+
+    /// The job's field file, if all its checksums hold too.
     pub fn sound_result(&self, job: &Job) -> Option<Results> {
         self.result(job).filter(|result| result.check().is_ok())
     }
@@ -182,7 +198,14 @@ fn request(pipeline: &Pipeline, keep: Keep) -> Request<'_> {
     Request { settings: &pipeline.solve, keep, check: pipeline.wanted.check, condition: pipeline.wanted.condition }
 }
 
-fn jobs(pipeline: &Pipeline, model: &Model, geometry: &Geometry, frequencies: &[Frequency]) -> Result<Vec<Job>> {
+/// `wavefields-at` picks from `choices`.
+fn jobs(
+    pipeline: &Pipeline,
+    model: &Model,
+    geometry: &Geometry,
+    frequencies: &[Frequency],
+    choices: &[Frequency],
+) -> Result<Vec<Job>> {
     let wanted = &pipeline.wanted;
     let grid = wanted.grid.map(|step| solve::output_grid(model, step)).transpose()?;
     let keep = Keep { nodes: wanted.on_nodes(), grid };
@@ -191,7 +214,7 @@ fn jobs(pipeline: &Pipeline, model: &Model, geometry: &Geometry, frequencies: &[
         keep.nodes || grid.is_some() || geometry.channels() > 0,
         "this run would keep nothing; add `receivers` under [survey], or `wavefields = true` under [solve]"
     );
-    let nearest = |hz: &f64| frequencies.iter().min_by(|a, b| (a.hz - hz).abs().total_cmp(&(b.hz - hz).abs()));
+    let nearest = |hz: &f64| choices.iter().min_by(|a, b| (a.hz - hz).abs().total_cmp(&(b.hz - hz).abs()));
     let kept: Option<Vec<_>> = wanted.wavefields_at.as_ref().map(|list| list.iter().filter_map(nearest).collect());
     let job = |frequency: &Frequency| {
         let nodes = Size::estimate(model, *frequency, &pipeline.nodes, &pipeline.weights)?.nodes;

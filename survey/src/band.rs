@@ -7,8 +7,11 @@
 //! ```
 //!
 //! is p(t) - exp(-gamma T) p(t + T) + ..., where P is the spectrum of the trace p. The half step avoids 0 Hz.
+//!
+//! Those f_k are the odd multiples of 1 / 2T. Adding the even ones, with half weight at 0 Hz, doubles the period and
+//! wastes no solve. The sum is then p(t) + exp(-2 gamma T) p(t + 2T) + ...
 
-use std::f64::consts::PI;
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use numerics::{Complex64, Frequency};
@@ -20,35 +23,52 @@ use crate::wavelet::Wavelet;
 /// gamma times the record's length. Undoing the damping multiplies the solver's error by e to this power at the end
 /// of the record, so wrap-around is better fought with a longer period than with more damping.
 const DAMPING: f64 = 2.0;
-/// The least and greatest period, in record lengths. They leave 1.8% and 0.25% of what arrives after one period.
-const PERIODS: [f64; 2] = [2.0, 3.0];
-/// The relative error that leaving out the higher frequencies may add to a trace.
-const TRUNCATION: f64 = 0.002;
+/// The shortest period in record lengths, at the tolerance for which it was chosen. It leaves 1.8% of what arrives after
+/// it, which is mostly far weaker than the record. Other tolerances leave as much in proportion.
+const PERIOD: (f64, f64) = (2.0, 0.01);
+/// However loose the tolerance, wrap-around is measured on what follows the record.
+const LEAST_PERIOD: f64 = 1.5;
+/// The share of the tolerance that leaving out the higher frequencies may take.
+const TRUNCATION: f64 = 0.2;
 
 /// Evenly spaced complex frequencies, and the way back from them to a record.
+#[derive(Clone)]
 pub(crate) struct Band {
     record: Record,
     /// In 1/s.
     pub damping: f64,
+    /// The first frequency, in steps: a half, or 0 once the period is doubled.
+    first: f64,
     /// Its length is the period, in samples.
     fft: Arc<dyn Fft<f64>>,
-    /// What multiplies each sample of the transform: the half step, the undamping and 2 / T.
-    gains: Vec<Complex64>,
+    /// What multiplies each sample of the transform: the half step and 2 / T.
+    turns: Vec<Complex64>,
+    /// What undoes the damping, at each sample of the record.
+    gains: Vec<f64>,
 }
 
 impl Band {
-    /// `start` is when the wavelet begins, and `last_arrival` when the last direct wave has passed, in seconds.
-    pub fn new(record: Record, start: f64, last_arrival: f64) -> Self {
+    /// `start` is when the wavelet begins. The period is stretched to hold two arrivals, in seconds: by up to one record
+    /// length for the first, and by up to two for the second, after which 0.25% and 0.03% of them are left by default.
+    pub fn new(record: Record, start: f64, arrivals: [f64; 2], tolerance: f64) -> Self {
         let length = record.duration() - start.min(0.0);
-        // Direct waves are the strongest, so the period is stretched to keep them from wrapping round.
-        let period = last_arrival.clamp(PERIODS[0] * length, PERIODS[1] * length);
-        let (count, damping) = ((period / record.dt).ceil(), DAMPING / length);
-        let gain = |sample: usize| {
-            let sample = sample as f64;
-            Complex64::new(damping * sample * record.dt, -PI * sample / count).exp() * 2.0 / (count * record.dt)
-        };
-        let fft = FftPlanner::new().plan_fft_forward(count as usize);
-        Self { record, damping, fft, gains: (0..record.samples).map(gain).collect() }
+        let shortest = (PERIOD.0 + (PERIOD.1 / tolerance).ln() / DAMPING).max(LEAST_PERIOD);
+        let holding = |arrival: f64, stretch: f64| arrival.clamp(shortest * length, (shortest + stretch) * length);
+        let period = holding(arrivals[0], 1.0).max(holding(arrivals[1], 2.0));
+        Self::with_steps(record, DAMPING / length, 0.5, (period / record.dt).ceil() as usize)
+    }
+
+    /// Twice the period and the same damping. Scaling by 2 is exact, so the old frequencies keep every bit.
+    pub fn doubled(&self) -> Self {
+        Self::with_steps(self.record, self.damping, 0.0, 2 * self.fft.len())
+    }
+
+    fn with_steps(record: Record, damping: f64, first: f64, count: usize) -> Self {
+        let scale = 2.0 / (count as f64 * record.dt);
+        let turn = |sample: usize| Complex64::from_polar(scale, -TAU * first * sample as f64 / count as f64);
+        let gains = (0..record.samples).map(|sample| (damping * sample as f64 * record.dt).exp()).collect();
+        let fft = FftPlanner::new().plan_fft_forward(count);
+        Self { record, damping, first, fft, turns: (0..count).map(turn).collect(), gains }
     }
 
     /// In seconds.
@@ -57,29 +77,34 @@ impl Band {
     }
 
     pub fn frequency(&self, index: usize) -> Frequency {
-        Frequency { hz: (index as f64 + 0.5) / self.period(), damping: self.damping }
+        Frequency { hz: (index as f64 + self.first) / self.period(), damping: self.damping }
     }
 
     /// How many of the frequencies lie at or below `hz`.
     pub fn count_below(&self, hz: f64) -> usize {
-        (hz * self.period() + 0.5) as usize
+        (hz * self.period() + (1.0 - self.first)) as usize
     }
 
     /// The trace whose spectrum at the band's first frequencies is given.
     pub fn trace(&self, spectrum: impl Iterator<Item = Complex64>) -> Vec<f64> {
-        let mut bins = vec![Complex64::ZERO; self.fft.len()];
-        for (index, value) in spectrum.enumerate() {
-            bins[index % self.fft.len()] += value;
-        }
-        self.fft.process(&mut bins);
-        bins.iter().zip(&self.gains).map(|(bin, gain)| (bin * gain).re).collect()
+        self.damped(spectrum).iter().zip(&self.gains).map(|(sample, gain)| sample * gain).collect()
     }
 
-    /// The wavelet's spectrum at the fewest frequencies that keep a trace within `TRUNCATION`.
+    /// The same for a whole period, and still damped.
+    pub fn damped(&self, spectrum: impl Iterator<Item = Complex64>) -> Vec<f64> {
+        let mut bins = vec![Complex64::ZERO; self.fft.len()];
+        for (index, value) in spectrum.enumerate() {
+            bins[index % self.fft.len()] += if index == 0 && self.first == 0.0 { 0.5 * value } else { value };
+        }
+        self.fft.process(&mut bins);
+        bins.iter().zip(&self.turns).map(|(bin, turn)| (bin * turn).re).collect()
+    }
+
+    /// The wavelet's spectrum at the fewest frequencies that keep a trace within its share of the tolerance.
     ///
     /// The trial is the pulse that the wavelet makes in 2D, arriving at once: the worst case, since the ringing of a
     /// cut band has then the whole record in which to be undamped.
-    pub fn spectrum(&self, wavelet: &Wavelet) -> Vec<Complex64> {
+    pub fn spectrum(&self, wavelet: &Wavelet, tolerance: f64) -> Vec<Complex64> {
         let omegas = (0..self.count_below(wavelet.highest_frequency())).map(|index| self.frequency(index).omega());
         let (mut spectrum, pulse): (Vec<_>, Vec<_>) = omegas
             .map(|omega| {
@@ -91,7 +116,7 @@ impl Band {
             let rest = std::iter::repeat_n(Complex64::ZERO, skipped).chain(pulse[skipped..].iter().copied());
             self.trace(rest).iter().map(|sample| sample * sample).sum::<f64>()
         };
-        let allowed = TRUNCATION * TRUNCATION * energy(0);
+        let allowed = (TRUNCATION * tolerance).powi(2) * energy(0);
         let counts: Vec<usize> = (0..pulse.len()).collect();
         spectrum.truncate(counts.partition_point(|&count| energy(count) > allowed).max(1));
         spectrum
@@ -100,16 +125,18 @@ impl Band {
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use super::*;
     use crate::wavelet::Shape;
 
     const RECORD: Record = Record { samples: 501, dt: 0.004 };
 
     /// The wavelet itself, by way of its spectrum, and the highest frequency used.
-    fn rebuilt(wavelet: &Wavelet) -> (Vec<f64>, f64) {
+    fn rebuilt(wavelet: &Wavelet, tolerance: f64) -> (Vec<f64>, f64) {
         let [start, end] = wavelet.extent();
-        let band = Band::new(RECORD, start, end);
-        let spectrum = band.spectrum(wavelet);
+        let band = Band::new(RECORD, start, [end; 2], tolerance);
+        let spectrum = band.spectrum(wavelet, tolerance);
         let top = band.frequency(spectrum.len() - 1).hz;
         (band.trace(spectrum.into_iter()), top)
     }
@@ -121,22 +148,24 @@ mod tests {
     }
 
     #[test]
-    fn a_ricker_wavelet_comes_back_at_any_delay_from_under_three_times_its_peak() {
-        for delay in [0.0, 0.15, 1.8] {
-            let (trace, top) = rebuilt(&Wavelet::ricker(8.0).unwrap().with_delay(delay).unwrap());
+    fn a_ricker_wavelet_comes_back_at_any_delay_from_as_narrow_a_band_as_the_tolerance_allows() {
+        let cases = [(0.1, 19.0), (0.01, 24.0), (0.0001, 31.0)];
+        for (delay, (tolerance, highest)) in [0.0, 0.15, 1.8].into_iter().flat_map(|delay| cases.map(|it| (delay, it)))
+        {
+            let (trace, top) = rebuilt(&Wavelet::ricker(8.0).unwrap().with_delay(delay).unwrap(), tolerance);
             let ricker = |time: f64| {
                 let a = (PI * 8.0 * (time - delay)).powi(2);
                 (1.0 - 2.0 * a) * (-a).exp()
             };
             let error = misfit(&trace, ricker);
-            assert!(error < 0.005 && top < 24.0, "delay {delay}: {error} up to {top} Hz");
+            assert!(error < 0.5 * tolerance && top < highest, "delay {delay}: {error} up to {top} Hz");
         }
     }
 
     #[test]
     fn the_low_pass_filter_is_the_same_when_damped() {
         let spike = Shape::Sampled { first: 0.0, step: 0.004, values: vec![250.0, 0.0] };
-        let (trace, top) = rebuilt(&Wavelet { shape: spike, delay: 0.1, low_pass: Some(20.0), limit: None });
+        let (trace, top) = rebuilt(&Wavelet { shape: spike, delay: 0.1, low_pass: Some(20.0), limit: None }, 0.01);
         // The filter's response, by a cosine transform along real frequencies.
         let response = |time: f64| {
             let term = |hz: f64| (-(hz / (0.886 * 20.0)).powi(16)).exp() * (2.0 * PI * hz * (time - 0.1)).cos();

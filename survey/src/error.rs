@@ -27,6 +27,8 @@ pub enum Error {
     WaveletOutside { extent: [f64; 2], duration: f64 },
     /// The record is shorter than a period of the wavelet.
     NoFrequencies,
+    /// The given `period` is over the `longest` that is of any use, both in seconds.
+    LongPeriod { period: f64, longest: f64 },
     /// The wavelet reaches `hz`, which samples `dt` apart cannot hold.
     Aliased { hz: f64, dt: f64 },
 }
@@ -75,6 +77,9 @@ impl Error {
                 "the wavelet lasts from {start:.3} to {end:.3} s, outside the record of {duration} s; give {delay} in seconds"
             ),
             Self::NoFrequencies => format!("the record is shorter than a period of the wavelet; raise {duration_key}"),
+            Self::LongPeriod { period, longest } => {
+                format!("{} is {period} s; give it in seconds, under {longest:.3}", spell("period", None))
+            }
             Self::Aliased { hz, dt } => format!(
                 "the wavelet reaches {hz:.1} Hz, but dt = {dt} s holds only {} Hz; lower {dt_key}, or the wavelet's \
                  frequencies with {peak} or {highest}",

@@ -11,10 +11,12 @@ mod record;
 pub mod schedule;
 pub mod shots;
 mod wavelet;
+mod wrap;
 
 pub use error::{Error, Result};
-pub use gather::GatherPlan;
+pub use gather::{GatherPlan, Verdict};
 pub use geometry::Geometry;
 pub use modelling::{Data, Gathers, Survey};
 pub use record::Record;
 pub use wavelet::Wavelet;
+pub use wrap::WrapAround;

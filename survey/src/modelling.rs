@@ -9,12 +9,13 @@ use numerics::{
 };
 
 use crate::error::Result;
-use crate::gather::GatherPlan;
+use crate::gather::{GatherPlan, Verdict};
 use crate::geometry::Geometry;
 use crate::record::Record;
 use crate::schedule::{self, Demand};
 use crate::shots::{self, Keep};
 use crate::wavelet::Wavelet;
+use crate::wrap::WrapAround;
 
 const DEFAULT_MEMORY: f64 = 2e9;
 
@@ -46,12 +47,26 @@ pub struct Data {
     pub warnings: Vec<Warning>,
 }
 
+impl Data {
+    fn warn(&mut self, warnings: Vec<Warning>) {
+        for warning in warnings {
+            if self.warnings.iter().all(|known| discriminant(known) != discriminant(&warning)) {
+                self.warnings.push(warning);
+            }
+        }
+    }
+}
+
 /// The pressure at the receivers, in time.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Gathers {
     /// `[source][receiver][sample]`.
     pub traces: Vec<Vec<Vec<f32>>>,
+    /// The reciprocal of the step between the frequencies that were solved, in seconds.
+    pub period: f64,
+    /// A warning: the worst trace, if even the longest period left more wrap-around than the tolerance.
+    pub wrap_around: Option<WrapAround>,
     /// The first of each kind.
     pub warnings: Vec<Warning>,
 }
@@ -79,25 +94,50 @@ impl Survey {
         let mut data = Data { pressure: Vec::new(), warnings: Vec::new() };
         for (pressure, warnings) in control.run(|| schedule::run(&demands, self.memory, task))? {
             data.pressure.push(pressure);
-            for warning in warnings {
-                if data.warnings.iter().all(|known| discriminant(known) != discriminant(&warning)) {
-                    data.warnings.push(warning);
-                }
-            }
+            data.warn(warnings);
         }
         Ok(data)
     }
 
     /// Fires `wavelet` at each source in turn, and records the pressure.
+    ///
+    /// If late waves wrap round into the record, the frequencies between the first ones are solved too, and
+    /// [`Step::Frequencies`] starts again from 0.
     pub fn gathers(&self, wavelet: &Wavelet, record: Record, control: Control) -> Result<Gathers> {
-        let plan = GatherPlan::new(&self.model, &self.geometry, wavelet, record)?;
-        let (Data { pressure, warnings }, channels) =
-            (self.data(plan.frequencies(), control)?, self.geometry.channels());
-        let gather = |shot: usize| {
-            let green: Vec<_> = pressure.iter().flat_map(|all| &all[shot * channels..][..channels]).copied().collect();
-            plan.traces(&green, self.geometry.receivers(shot).len())
+        let mut plan = GatherPlan::new(&self.model, &self.geometry, wavelet, record, 0.01)?;
+        let mut data = self.data(plan.frequencies(), control)?;
+        let shots = || 0..self.geometry.sources().len();
+        let wrap_around = loop {
+            let measure = |shot| plan.wrap_around(&self.geometry, shot, &self.green(&data, shot));
+            match plan.judge(control.run(|| shots().map(measure).fold(WrapAround::default(), WrapAround::or_worse))) {
+                Verdict::Clean => break None,
+                Verdict::Warn(worst) => break Some(worst),
+                Verdict::Double(_) => {
+                    let longer = plan.doubled();
+                    data = self.filled_in(data, plan.frequencies(), longer.frequencies(), control)?;
+                    plan = longer;
+                }
+            }
         };
-        Ok(Gathers { traces: control.run(|| (0..self.geometry.sources().len()).map(gather).collect()), warnings })
+        let gather = |shot| plan.traces(&self.green(&data, shot), self.geometry.receivers(shot).len());
+        let traces = control.run(|| shots().map(gather).collect());
+        Ok(Gathers { traces, period: plan.period(), wrap_around, warnings: data.warnings })
+    }
+
+    /// One shot's `[frequency][channel]`.
+    fn green(&self, data: &Data, shot: usize) -> Vec<Complex64> {
+        let channels = self.geometry.channels();
+        data.pressure.iter().flat_map(|all| &all[shot * channels..][..channels]).copied().collect()
+    }
+
+    /// The data at `all` the frequencies, given those at the `known` ones among them.
+    fn filled_in(&self, mut data: Data, known: &[Frequency], all: &[Frequency], control: Control) -> Result<Data> {
+        let missing: Vec<_> = all.iter().copied().filter(|frequency| !known.contains(frequency)).collect();
+        let added = self.data(&missing, control)?;
+        let (mut old, mut new) = (data.pressure.into_iter(), added.pressure.into_iter());
+        data.pressure = all.iter().filter_map(|it| if known.contains(it) { old.next() } else { new.next() }).collect();
+        data.warn(added.warnings);
+        Ok(data)
     }
 
     fn demand(&self, frequency: Frequency) -> Result<Demand> {

@@ -1,4 +1,5 @@
 //! The Rust API, as another crate uses it.
 
+mod exact;
 mod released;
 mod survey;

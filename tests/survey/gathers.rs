@@ -124,6 +124,8 @@ fn bad_settings_are_refused_before_any_solving() {
         ("peak-frequency = 8\nduration = 4000\ndt = 0.004", "1000001"),
         ("peak-frequency = 8\nduration = 1\ndt = 0.004\ndelay = 150", "give `delay` in seconds"),
         ("peak-frequency = 8\nduration = 1\ndt = 0.004\nwavelet = 'rikker'", "gaussian-derivative"),
+        ("peak-frequency = 8\nduration = 1\ndt = 0.004\nperiod = 4000", "`period` is 4000 s; give it in seconds"),
+        ("peak-frequency = 8\nduration = 1\ndt = 0.004\nperiod = nan", "`period` is NaN"),
         ("wavelet-file = 'bare.txt'\nduration = 1\ndt = 0.004", "give `wavelet-dt`"),
         ("wavelet-file = 'milliseconds.csv'\nduration = 1\ndt = 0.004", "times in seconds"),
         ("wavelet-file = 'gap.csv'\nduration = 1\ndt = 0.004", "even spacing"),

@@ -3,6 +3,7 @@
 mod examples;
 mod gathers;
 mod geometry;
+mod period;
 mod pictures;
 mod synth;
 
