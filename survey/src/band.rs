@@ -100,26 +100,26 @@ impl Band {
         bins.iter().zip(&self.turns).map(|(bin, turn)| (bin * turn).re).collect()
     }
 
-    /// The wavelet's spectrum at the fewest frequencies that keep a trace within its share of the tolerance.
+    /// The wavelet's spectrum, as far as it reaches.
+    pub fn spectrum(&self, wavelet: &Wavelet) -> Vec<Complex64> {
+        let count = self.count_below(wavelet.highest_frequency());
+        (0..count).map(|index| wavelet.spectrum(self.frequency(index).omega())).collect()
+    }
+
+    /// The fewest frequencies of a wavelet's spectrum that keep a trace within its share of the tolerance.
     ///
     /// The trial is the pulse that the wavelet makes in 2D, arriving at once: the worst case, since the ringing of a
     /// cut band has then the whole record in which to be undamped.
-    pub fn spectrum(&self, wavelet: &Wavelet, tolerance: f64) -> Vec<Complex64> {
-        let omegas = (0..self.count_below(wavelet.highest_frequency())).map(|index| self.frequency(index).omega());
-        let (mut spectrum, pulse): (Vec<_>, Vec<_>) = omegas
-            .map(|omega| {
-                let value = wavelet.spectrum(omega);
-                (value, value / (-Complex64::I * omega).sqrt())
-            })
-            .unzip();
+    pub fn needed(&self, spectrum: &[Complex64], tolerance: f64) -> usize {
+        let spread = |(index, value)| value / (-Complex64::I * self.frequency(index).omega()).sqrt();
+        let pulse: Vec<Complex64> = spectrum.iter().copied().enumerate().map(spread).collect();
         let energy = |skipped: usize| {
             let rest = std::iter::repeat_n(Complex64::ZERO, skipped).chain(pulse[skipped..].iter().copied());
             self.trace(rest).iter().map(|sample| sample * sample).sum::<f64>()
         };
         let allowed = (TRUNCATION * tolerance).powi(2) * energy(0);
         let counts: Vec<usize> = (0..pulse.len()).collect();
-        spectrum.truncate(counts.partition_point(|&count| energy(count) > allowed).max(1));
-        spectrum
+        counts.partition_point(|&count| energy(count) > allowed).max(1).min(spectrum.len())
     }
 }
 
@@ -136,7 +136,8 @@ mod tests {
     fn rebuilt(wavelet: &Wavelet, tolerance: f64) -> (Vec<f64>, f64) {
         let [start, end] = wavelet.extent();
         let band = Band::new(RECORD, start, [end; 2], tolerance);
-        let spectrum = band.spectrum(wavelet, tolerance);
+        let mut spectrum = band.spectrum(wavelet);
+        spectrum.truncate(band.needed(&spectrum, tolerance));
         let top = band.frequency(spectrum.len() - 1).hz;
         (band.trace(spectrum.into_iter()), top)
     }

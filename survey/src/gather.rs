@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use crate::band::Band;
 use crate::error::{Error, Result, SECONDS, positive, require};
 use crate::geometry::Geometry;
+use crate::predict::continuation;
 use crate::record::Record;
 use crate::wavelet::{Shape, Wavelet};
 use crate::wrap::{Arrivals, WrapAround};
@@ -24,7 +25,7 @@ pub struct GatherPlan {
     /// After any filter.
     wavelet: Wavelet,
     frequencies: Vec<Frequency>,
-    /// The wavelet's, at each frequency.
+    /// The wavelet's, at each frequency and on past them.
     spectrum: Vec<Complex64>,
     filtered_from: Option<f64>,
     arrivals: Arrivals,
@@ -59,8 +60,8 @@ impl GatherPlan {
             let arrivals = Arrivals { wavelet: extent, speeds: model.speed_range(), duration };
             let latest = [arrivals.direct(geometry.longest_offset()), arrivals.last_unannounced(model, geometry)];
             let band = Band::new(record, start, latest, tolerance);
-            let spectrum = band.spectrum(&wavelet, tolerance);
-            let frequencies = (0..spectrum.len()).map(|index| band.frequency(index)).collect();
+            let spectrum = band.spectrum(&wavelet);
+            let frequencies = (0..band.needed(&spectrum, tolerance)).map(|index| band.frequency(index)).collect();
             let (filtered_from, doublings_left) = (None, MOST_DOUBLINGS);
             Result::Ok(Self {
                 band,
@@ -88,7 +89,7 @@ impl GatherPlan {
         let band = self.band.doubled();
         let count = band.count_below(self.highest_frequency() + 0.5 / band.period());
         let frequencies: Vec<_> = (0..count).map(|index| band.frequency(index)).collect();
-        let spectrum = frequencies.iter().map(|frequency| self.wavelet.spectrum(frequency.omega())).collect();
+        let spectrum = band.spectrum(&self.wavelet);
         Self { band, frequencies, spectrum, doublings_left: self.doublings_left.saturating_sub(1), ..self.clone() }
     }
 
@@ -131,7 +132,7 @@ impl GatherPlan {
     /// One shot's traces at its first `receivers` channels, from its Green's functions as `[frequency][channel]`.
     pub fn traces(&self, green: &[Complex64], receivers: usize) -> Vec<Vec<f32>> {
         let trace = |channel| self.band.trace(self.fired(green, channel)).iter().map(|&sample| sample as f32).collect();
-        (0..receivers.min(green.len() / self.spectrum.len())).into_par_iter().map(trace).collect()
+        (0..receivers.min(green.len() / self.frequencies.len())).into_par_iter().map(trace).collect()
     }
 
     /// The worst of one shot's traces, from the same Green's functions.
@@ -155,8 +156,10 @@ impl GatherPlan {
 
     /// One channel's spectrum, with the wavelet's.
     fn fired(&self, green: &[Complex64], channel: usize) -> impl Iterator<Item = Complex64> {
-        let channels = green.len() / self.spectrum.len();
-        green[channel..].iter().step_by(channels).zip(&self.spectrum).map(|(green, wavelet)| green * wavelet)
+        let channels = green.len() / self.frequencies.len();
+        let solved: Vec<Complex64> = green[channel..].iter().step_by(channels).copied().collect();
+        let predicted = continuation(&solved, self.spectrum.len().saturating_sub(solved.len()).min(solved.len() / 2));
+        solved.into_iter().chain(predicted).zip(&self.spectrum).map(|(green, wavelet)| green * wavelet)
     }
 }
 

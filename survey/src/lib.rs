@@ -7,6 +7,7 @@ mod error;
 mod gather;
 mod geometry;
 mod modelling;
+mod predict;
 mod record;
 pub mod schedule;
 pub mod shots;
