@@ -105,6 +105,7 @@ receivers = "receivers.csv"
 peak-frequency = 3.5
 duration = 1.5
 dt = 0.008
+period = 7.6
 END
 }
 

@@ -58,7 +58,7 @@ impl GatherPlan {
             let (extent @ [start, _], duration) = (wavelet.extent(), record.duration());
             require(start > -10.0 * duration, Error::WaveletOutside { extent, duration })?;
             let arrivals = Arrivals { wavelet: extent, speeds: model.speed_range(), duration };
-            let latest = [arrivals.direct(geometry.longest_offset()), arrivals.last_unannounced(model, geometry)];
+            let latest = [arrivals.direct(geometry.longest_offset()), arrivals.last_primary(model)];
             let band = Band::new(record, start, latest, tolerance);
             let spectrum = band.spectrum(&wavelet);
             let frequencies = (0..band.needed(&spectrum, tolerance)).map(|index| band.frequency(index)).collect();
@@ -173,4 +173,56 @@ fn check_wavelet(wavelet: &Wavelet, record: Record) -> Result<()> {
     }
     let extent @ [start, end] = wavelet.extent();
     require(start < duration && end > 0.0, Error::WaveletOutside { extent, duration })
+}
+
+#[cfg(test)]
+mod tests {
+    use numerics::Grid;
+
+    use super::*;
+
+    fn plan(tolerance: f64) -> Result<GatherPlan> {
+        let grid = Grid { nx: 2, nz: 2, x0: 0.0, z0: 0.0, dx: 500.0, dz: 500.0 };
+        let geometry = Geometry::fixed(vec![[0.0, 0.0]], vec![[300.0, 0.0]])?;
+        let model = Model::new(grid, vec![2000.0; 4], None, None)?;
+        GatherPlan::new(&model, &geometry, &Wavelet::ricker(8.0)?, Record::new(1.1, 0.004)?, tolerance)
+    }
+
+    /// The spectrum of spikes, each with its size and time.
+    fn spikes(plan: &GatherPlan, spikes: &[(f64, f64)]) -> Vec<Complex64> {
+        let at = |omega: Complex64| spikes.iter().map(|(size, time)| size * (Complex64::I * omega * time).exp()).sum();
+        plan.frequencies().iter().map(|frequency| at(frequency.omega())).collect()
+    }
+
+    #[test]
+    fn a_late_arrival_half_as_strong_stays_within_every_tolerance() {
+        let mut counts = Vec::new();
+        for tolerance in [0.1, 0.01, 0.001, 0.0001] {
+            let plan = plan(tolerance).unwrap();
+            let trace = plan.traces(&spikes(&plan, &[(1.0, 0.2), (0.5, plan.period() + 0.7)]), 1).remove(0);
+            let error = |(sample, value): (usize, &f32)| {
+                let a = (std::f64::consts::PI * 8.0 * (0.004 * sample as f64 - 0.35)).powi(2);
+                (f64::from(*value) - (1.0 - 2.0 * a) * (-a).exp()).abs()
+            };
+            let worst = trace.iter().enumerate().map(error).max_by(f64::total_cmp).unwrap();
+            assert!(worst < tolerance, "{worst} at {tolerance}");
+            counts.push(plan.frequencies().len());
+        }
+        assert!(counts.is_sorted_by(|fewer, more| fewer < more), "{counts:?}");
+        assert!(plan(0.0).is_err() && plan(f64::NAN).is_err());
+    }
+
+    #[test]
+    fn the_period_doubles_twice_on_the_same_frequencies_and_then_warns() {
+        let (mut plan, loud) = (plan(0.01).unwrap(), WrapAround { level: 0.02, ..Default::default() });
+        for _ in 0..2 {
+            assert_eq!(plan.judge(loud), Verdict::Double(loud));
+            let longer = plan.doubled();
+            assert!(plan.frequencies().iter().all(|frequency| longer.frequencies().contains(frequency)));
+            assert_eq!((longer.period(), longer.highest_frequency()), (2.0 * plan.period(), plan.highest_frequency()));
+            plan = longer;
+        }
+        assert_eq!(plan.judge(loud), Verdict::Warn(loud));
+        assert_eq!(plan.judge(WrapAround { level: 0.009, ..loud }), Verdict::Clean);
+    }
 }

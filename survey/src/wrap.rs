@@ -9,10 +9,12 @@ use std::fmt;
 use numerics::{Model, Point};
 
 use crate::band::Band;
-use crate::geometry::Geometry;
 
 /// The level at the end of the period is taken over this fraction of the record's length.
 const LAST_STRETCH: f64 = 0.25;
+/// Until the slowest direct wave has passed, a train may still be growing. If it keeps pace with the damping, what comes
+/// round is about this many times its level at the end of the period.
+const GROWTH: f64 = 4.0;
 /// A record that holds less than this fraction of the damped trace holds no arrival, only the solver's noise.
 const SILENCE: f64 = 0.03;
 
@@ -73,10 +75,10 @@ impl Arrivals {
         self.wavelet[1] + offset / self.speeds[0]
     }
 
-    /// The last direct wave or primary reflection at a receiver within reach. These can come out of silence, so that
-    /// nothing within a shorter period would tell of them.
-    pub fn last_unannounced(self, model: &Model, geometry: &Geometry) -> f64 {
-        self.direct(geometry.longest_offset().min(self.reach())).max(self.wavelet[1] + two_way_time(model))
+    /// When the deepest primary reflection has passed. It can come out of silence, so that nothing within a shorter
+    /// period would tell of it.
+    pub fn last_primary(self, model: &Model) -> f64 {
+        self.wavelet[1] + two_way_time(model)
     }
 
     /// The false arrivals' share of one trace. `damped` is its whole period.
@@ -98,7 +100,8 @@ impl Arrivals {
         // that take twice as long have travelled steeply, and their multiples come with silence between.
         let last = end - LAST_STRETCH * self.duration;
         let steep = (2.0 * self.direct(offset)).max(self.duration).max(end - self.duration).min(last);
-        let wrapped = (power(last).max(power(steep)) * self.duration).sqrt();
+        let growth = if self.direct(offset) > end { GROWTH } else { 1.0 };
+        let wrapped = growth * (power(last).max(power(steep)) * self.duration).sqrt();
         let recorded = energy(0.0, self.duration + dt, 0.0).sqrt();
         // The solver's noise is in proportion to the whole damped trace, and no period would remove it.
         let whole = damped.iter().map(|sample| sample * sample).sum::<f64>().sqrt();

@@ -61,7 +61,7 @@ fn compare(survey: &Survey, shot: Shot, limit: f64, exact: impl Fn(Point, Point)
 #[test]
 fn a_uniform_medium_needs_only_the_shortest_period() {
     let exact = |source, receiver| SHOT.pulses(&[(1.0, distance(source, receiver) / SPEED)]);
-    assert!(compare(&uniform(None), SHOT, 0.006, exact) < 2.01);
+    assert!(compare(&uniform(None), SHOT, 0.001, exact) < 2.01);
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn q_attenuates_and_disperses_as_kolsky_and_futterman_say() {
     survey.weights.q_frequency = Some(reference);
     // At real frequencies, where the product never solves, so that its continuation to complex ones is tested too.
     let slowness = |omega: f64| Complex64::new(1.0 - (omega / (TAU * reference)).ln() / (PI * q), 0.5 / q) / SPEED;
-    compare(&survey, SHOT, 0.006, |source, receiver| {
+    compare(&survey, SHOT, 0.0015, |source, receiver| {
         SHOT.synthesis(0.0, |omega| open_space(omega * slowness(omega.re) * distance(source, receiver)))
     });
 }
@@ -98,7 +98,7 @@ fn reflections_after_the_record_do_not_wrap_into_it() {
         let model = layers([500.0, 1500.0], 151, |z| if z < depth { SPEED } else { 5000.0 }, |_| 1000.0, None);
         let mut survey = Survey::new(model, Geometry::fixed(vec![source], vec![[250.0, 12.0], [450.0, 20.0]]).unwrap());
         survey.nodes.top = Top::Free;
-        compare(&survey, shot, 0.01, |[x, z], receiver| {
+        compare(&survey, shot, 0.002, |[x, z], receiver| {
             shot.pulses(&[(1.0, distance([x, z], receiver) / SPEED), (-1.0, distance([x, -z], receiver) / SPEED)])
         });
     }
@@ -113,7 +113,7 @@ fn guided_waves_after_a_refraction_record_do_not_wrap_into_it() {
     let mut survey = Survey::new(model, Geometry::fixed(vec![[10.0, 7.0]], receivers).unwrap());
     survey.nodes.top = Top::Free;
     // This damping leaves 1e-8 of what the reference's own period wraps round.
-    let period = compare(&survey, shot, 0.01, |source, receiver| {
+    let period = compare(&survey, shot, 0.004, |source, receiver| {
         shot.synthesis(3.0 / shot.duration, |omega| waveguide(thickness, speeds, omega, source, receiver))
     });
     assert!((4.0..5.0).contains(&period), "{period}");

@@ -52,15 +52,15 @@ fn errors(folder: &Folder, file: &str, wavelet: &dyn Fn(f64) -> f64, ghost: f64)
 }
 
 #[track_caller]
-fn assert_within_one_percent(errors: &[f64]) {
-    assert!(errors.iter().all(|&error| error < 0.01), "{errors:?}");
+fn assert_within(limit: f64, errors: &[f64]) {
+    assert!(errors.iter().all(|&error| error < limit), "{errors:?}");
 }
 
 #[test]
 fn a_ricker_gather_matches_the_exact_solution_and_has_standard_headers() {
     let folder = Folder::new();
     prepare(&folder, SURVEY, "wavelet = 'ricker'\npeak-frequency = 8\ndelay = 0.15\nduration = 1.0\ndt = 0.004");
-    assert_within_one_percent(&errors(&folder, "out/gathers.sgy", &|time| ricker(8.0, time - 0.15), 0.0));
+    assert_within(0.002, &errors(&folder, "out/gathers.sgy", &|time| ricker(8.0, time - 0.15), 0.0));
 
     let bytes = folder.read("out/gathers.sgy");
     let trace = 240 + 4 * 251;
@@ -85,7 +85,7 @@ fn a_gaussian_derivative_under_a_free_surface_matches_in_su() {
         let b = SQRT_2 * PI * 5.0 * (time - 1.2 / 5.0);
         -(2.0 * E).sqrt() * b * (-b * b).exp()
     };
-    assert_within_one_percent(&errors(&folder, "out/gathers.su", &wavelet, -1.0));
+    assert_within(0.002, &errors(&folder, "out/gathers.su", &wavelet, -1.0));
     assert_eq!(folder.read("out/gathers.su").len(), 12 * (240 + 4 * 126));
 }
 
@@ -97,7 +97,7 @@ fn a_wavelet_from_a_file_is_fired_as_given() {
     let rows = (-50..150).map(|index| f64::from(index) * 0.003).map(|time| format!("{time:.3},{}\n", wavelet(time)));
     folder.write("pulse.csv", "time,amplitude\n".to_owned() + &rows.collect::<String>());
     prepare(&folder, SURVEY, "wavelet-file = 'pulse.csv'\nduration = 1.0\ndt = 0.008");
-    assert_within_one_percent(&errors(&folder, "out/gathers.sgy", &wavelet, 0.0));
+    assert_within(0.01, &errors(&folder, "out/gathers.sgy", &wavelet, 0.0));
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn arrivals_after_the_record_do_not_wrap_into_it() {
     let folder = Folder::new();
     let survey = "source-line = '0@250'\nreceiver-line = '100:1500:100@250'";
     prepare(&folder, survey, "peak-frequency = 12\nduration = 0.24\ndt = 0.004");
-    assert_within_one_percent(&errors(&folder, "out/gathers.sgy", &|time| ricker(12.0, time - 0.1), 0.0)[..1]);
+    assert_within(0.003, &errors(&folder, "out/gathers.sgy", &|time| ricker(12.0, time - 0.1), 0.0)[..1]);
 }
 
 #[test]
