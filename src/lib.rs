@@ -1,7 +1,7 @@
 //! 2D frequency-domain seismic modelling with Bessel RBF-FD.
 //!
 //! ```
-//! use besselwave::{Complex64, Control, Frequency, Grid, Model, Nodes, Problem, Solver};
+//! use besselwave::{Complex64, Component, Control, Frequency, Grid, Model, Nodes, Problem, Solver};
 //!
 //! let grid = Grid { nx: 61, nz: 41, x0: 0.0, z0: 0.0, dx: 20.0, dz: 20.0 };
 //! let model = Model::new(grid, vec![2000.0; 61 * 41], None, None)?;
@@ -44,8 +44,8 @@ mod units;
 mod verify;
 
 pub use ::numerics::{
-    Block, Boundary, Complex64, Control, Error, Frequency, Grid, Injection, Layout, LocalCondition, LocalSolver,
-    Mismatch, Model, NodeSettings, Nodes, Operator, Point, Precision, Problem, Quantity, Sampling, Scheme,
+    Block, Boundary, Complex64, Component, Control, Error, Frequency, Grid, Injection, Layout, LocalCondition,
+    LocalSolver, Mismatch, Model, NodeSettings, Nodes, Operator, Point, Precision, Problem, Quantity, Sampling, Scheme,
     SolveSettings, Solver, Spelling, Step, Top, Warning, WeightSettings, warnings,
 };
 pub use survey::{Data, Error as SurveyError, Gathers, Geometry, Record, Survey, Wavelet, WrapAround};

@@ -4,11 +4,15 @@ use std::f64::consts::{PI, TAU};
 
 use crate::model::Model;
 use crate::nodes::Nodes;
-use crate::settings::{Boundary, Layout, NodeSettings, Scheme, WeightSettings};
+use crate::settings::{Boundary, Layout, NodeSettings, Scheme, Top, WeightSettings};
 use crate::warning::Warning;
 
-/// Water against air is 800; rock against water is under 3.
-const STRONGEST_DENSITY_STEP: f32 = 3.0;
+/// Water against air is 800; steel against water is 8.
+const STRONGEST_DENSITY_STEP: f32 = 30.0;
+/// The steepest ground that elements follow well, in degrees.
+const STEEPEST_GROUND: f64 = 65.0;
+/// A cliff lower than this many spacings is only roughness.
+const LOWEST_CLIFF: f64 = 0.1;
 /// The share of the default nodes per wavelength that still meets the tolerance.
 const LEAST_PPW_SHARE: f64 = 0.8;
 
@@ -25,6 +29,8 @@ pub fn warnings(model: &Model, nodes: &Nodes, settings: &WeightSettings) -> Vec<
         Case::near_field_at_edges,
         Case::local_solver,
         Case::density_step,
+        Case::cliff,
+        Case::surface_unused,
         Case::dispersion,
     ];
     rules.iter().filter_map(|rule| rule(&case)).collect()
@@ -53,11 +59,16 @@ impl Case<'_> {
         self.nodes.ppw() / (LEAST_PPW_SHARE * self.wanted_ppw)
     }
 
+    fn closest_spacing(&self) -> f64 {
+        self.nodes.spacing.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
     fn few_nodes(&self) -> Option<Warning> {
         (self.ppw_margin() < 1.0).then(|| Warning::FewNodes {
             ppw: self.nodes.ppw(),
             wanted: self.wanted_ppw,
-            spacing: self.nodes.spacing.iter().copied().fold(f64::INFINITY, f64::min),
+            tolerance: self.nodes.settings.tolerance(),
+            spacing: self.closest_spacing(),
             speed: self.speeds[0],
         })
     }
@@ -99,6 +110,27 @@ impl Case<'_> {
         let (ratio, n) = ratios.max_by(|a, b| a.0.total_cmp(&b.0))?;
         (ratio > STRONGEST_DENSITY_STEP)
             .then(|| Warning::DensityStep { ratio, at: [grid.x(n / grid.nz), grid.z(n % grid.nz)] })
+    }
+
+    fn cliff(&self) -> Option<Warning> {
+        let (depths, grid) =
+            (self.model.surface().filter(|_| self.nodes.settings.top == Top::Free)?, self.model.grid());
+        let fall = |column: usize| depths[column + 1] - depths[column];
+        let degrees = |column: usize| (fall(column).abs() / grid.dx).atan().to_degrees();
+        let columns: Vec<usize> = (0..grid.nx - 1).filter(|&column| degrees(column) > STEEPEST_GROUND).collect();
+        let faces = columns.chunk_by(|&a, &b| b == a + 1 && fall(a) * fall(b) > 0.0);
+        let height = |face: &[usize]| face.iter().map(|&column| fall(column).abs()).sum::<f64>();
+        let face = faces.max_by(|a, b| height(a).total_cmp(&height(b)))?;
+        let column = face[face.len() / 2];
+        (height(face) > LOWEST_CLIFF * self.closest_spacing()).then(|| Warning::Cliff {
+            at: [grid.x(column), depths[column]],
+            degrees: degrees(column),
+            height: height(face),
+        })
+    }
+
+    fn surface_unused(&self) -> Option<Warning> {
+        (self.model.surface().is_some() && self.nodes.settings.top != Top::Free).then_some(Warning::SurfaceUnused)
     }
 
     /// The nodes are placed before the dispersion is known.

@@ -1,19 +1,35 @@
 //! Estimates the error at the receivers by solving again on finer nodes.
 
+use crate::accuracy::ORDER;
 use crate::control::{Control, Step};
 use crate::error::{Error, Result, require};
+use crate::frequency::Frequency;
+use crate::model::Model;
 use crate::nodes::Nodes;
 use crate::point::Point;
 use crate::problem::Problem;
-use crate::rows::Source;
-use crate::settings::{Boundary, Layout, NodeSettings, WeightSettings};
+use crate::settings::{Boundary, Layout, NodeSettings, Precision, SolveSettings, WeightSettings};
 use crate::solver::Solver;
 
 const SOURCES_CHECKED: usize = 4;
 const REFINEMENT: f64 = 1.5;
-/// The error over the difference between the two fields. It is 1.8 if their errors are alike and of second order, and
-/// 0.9 if they are unrelated; this is the geometric mean.
-const ERROR_PER_DIFFERENCE: f64 = 1.3;
+
+/// The nodes' settings for checking a solve on `nodes`: finer than those, and than the tolerance needs.
+///
+/// Every part of the method tightens with the nodes, so the check's own error is a fifth of the run's or less. It uses
+/// the best method whatever the run chose, so that it shows the error of those choices too.
+pub fn check_settings(model: &Model, frequency: Frequency, nodes: &NodeSettings) -> NodeSettings {
+    let needed = NodeSettings { ppw: None, ..nodes.clone() }.ppw_for(model, frequency);
+    let ppw = (REFINEMENT * nodes.ppw.unwrap_or(needed).max(needed)).min(200.0);
+    let tolerance = (nodes.tolerance() / REFINEMENT.powi(ORDER)).max(1e-4);
+    NodeSettings {
+        tolerance: Some(tolerance),
+        ppw: Some(ppw),
+        layout: Layout::Adaptive,
+        boundary: Boundary::Pml,
+        top: nodes.top,
+    }
+}
 
 impl Solver {
     /// The largest relative L2 error over the receivers, for a few sources spread through the list.
@@ -40,17 +56,15 @@ impl Solver {
         };
         let control = control.with_progress(&progress);
 
-        // The yardstick uses the best method whatever this run chose, so that it shows the error of those choices too.
-        let ppw = (REFINEMENT * nodes.ppw().max(NodeSettings::default().ppw_for(model, nodes.frequency))).min(200.0);
-        let settings =
-            NodeSettings { ppw: Some(ppw), layout: Layout::Adaptive, boundary: Boundary::Pml, top: nodes.settings.top };
+        let settings = check_settings(model, nodes.frequency, &nodes.settings);
         let finer = Nodes::place(model, nodes.frequency, &settings, control)?;
         let settings = WeightSettings { q_frequency: problem.settings.q_frequency, ..Default::default() };
-        let finer = Solver::new(&Problem::new(model, finer, &settings, control)?, self.settings(), control)?;
+        let solving = SolveSettings { precision: Precision::Auto, ..self.settings().clone() };
+        let finer = Solver::new(&Problem::new(model, finer, &settings, control)?, &solving, control)?;
         let (ours, reference) = (self.record(&picked, receivers, control)?, finer.record(&picked, receivers, control)?);
         let fields = ours.chunks(receivers.len()).zip(reference.chunks(receivers.len()));
         let errors = picked.iter().zip(fields).filter_map(|(&position, (ours, reference))| {
-            let nearest = 2.0 * Source::at(problem, position).spacing;
+            let nearest = 2.0 * problem.source(position).spacing;
             let (mut misfit, mut size) = (0.0, 0.0);
             for (([x, z], ours), reference) in receivers.iter().zip(ours).zip(reference) {
                 let distance = (x - position[0]).hypot(z - position[1]);
@@ -61,6 +75,6 @@ impl Solver {
             }
             (size > 0.0).then(|| (misfit / size).sqrt())
         });
-        errors.reduce(f64::max).map(|worst| ERROR_PER_DIFFERENCE * worst).ok_or(Error::NothingToCheck)
+        errors.reduce(f64::max).ok_or(Error::NothingToCheck)
     }
 }

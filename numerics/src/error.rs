@@ -28,6 +28,14 @@ pub enum Error {
     Sample { quantity: Quantity, value: f32, at: Point, index: [usize; 2], bad: usize, count: usize },
     /// Point number `index`, a source or a receiver, is outside the model. Spans run from top left to bottom right.
     Outside { what: String, index: usize, at: Point, span: [Point; 2], model: [Point; 2] },
+    /// The surface has `count` depths for the model's `columns`.
+    SurfaceCount { count: usize, columns: usize },
+    /// The surface passes through a point that is not within the `model`'s depths.
+    SurfaceOutside { at: Point, model: [f64; 2] },
+    /// Point number `index`, a source or a receiver, is `height` metres above the ground.
+    AboveGround { what: String, index: usize, at: Point, height: f64 },
+    /// A lattice was asked for under topography.
+    LatticeUnderTopography,
     /// The frequency needs `count` nodes, which is over the `limit`.
     TooManyNodes { hz: f64, count: f64, limit: f64 },
     /// The model is fewer `wavelengths` across than the `limit`.
@@ -138,6 +146,23 @@ impl Error {
                     extent(model)
                 )
             }
+            Self::SurfaceCount { count, columns } => {
+                format!("the surface has {count} depths, but the model has {columns} columns; give one for each")
+            }
+            Self::SurfaceOutside { at: [x, z], model: [top, bottom] } => format!(
+                "the surface is at z = {z} m where x = {x} m, but the model spans z = {top} to {bottom} m; give it as \
+                 depths in the model's metres, positive downward"
+            ),
+            Self::AboveGround { what, index, at: [x, z], height } => format!(
+                "{what} {} at x = {x}, z = {z} is {} m above the ground, which is at z = {} m there. Put it on or below \
+                 the ground",
+                index + 1,
+                *height as f32,
+                (z + height) as f32
+            ),
+            Self::LatticeUnderTopography => {
+                format!("a lattice cannot follow the model's topography; use {}", spell("layout", Some("adaptive")))
+            }
             Self::TooManyNodes { hz, count, limit } => format!(
                 "{hz} Hz needs about {count:.1e} nodes on this model, and the limit is {limit:.0e}; check that the \
                  frequency is in hertz and the model in metres and m/s, or lower the frequency or {}, or crop the model",
@@ -185,7 +210,7 @@ impl fmt::Display for Mismatch {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(match self {
             Self::Nodes => "the nodes' positions, spacings, roles and layers are not consistent; make the nodes again",
-            Self::Extent => "the nodes were placed in a model of another extent; make the nodes again",
+            Self::Extent => "the nodes were placed in a model of another extent or surface; make the nodes again",
             Self::Weights => "the weights were made for another model or other nodes; make the weights again",
             Self::Operator => "the sources or receivers were prepared for another problem; prepare them for this one",
             Self::Length { given, wanted } => return write!(out, "the operator takes {wanted} values, not {given}"),

@@ -2,6 +2,7 @@
 
 #![warn(missing_docs)]
 
+mod accuracy;
 mod advice;
 mod check;
 mod control;
@@ -15,6 +16,7 @@ mod nodes;
 mod operators;
 mod point;
 mod problem;
+mod resonance;
 mod rows;
 mod settings;
 mod solver;
@@ -23,6 +25,7 @@ pub mod stored;
 mod warning;
 
 pub use advice::warnings;
+pub use check::check_settings;
 pub use control::{Control, Step};
 pub use cost::{Memory, estimate_memory, table_bytes};
 pub use error::{Error, Mismatch, Quantity, Result};
@@ -35,11 +38,12 @@ pub use point::Point;
 pub use problem::Problem;
 pub use rows::Derivative;
 pub use settings::{
-    Boundary, Layout, LocalCondition, LocalSolver, NodeSettings, Precision, Scheme, SolveSettings, Top, WeightSettings,
+    Boundary, Component, Layout, LocalCondition, LocalSolver, NodeSettings, Precision, Scheme, SolveSettings, Top,
+    WeightSettings,
 };
 pub use solver::{Block, Solver};
 pub use spelling::{Spelling, keyword};
 pub use warning::Warning;
 
 /// Raised whenever the same inputs would give other nodes or weights, so that caches miss.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;

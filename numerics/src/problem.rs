@@ -46,7 +46,9 @@ impl Problem {
     /// factorisation, so its fields vary smoothly with the model. The nodes suit speeds down to those they were placed for.
     pub fn with_model(&self, model: &Model, control: Control) -> Result<Self> {
         let old = &self.discretisation;
-        require(model.grid() == old.model.grid(), || Mismatch::Extent.into())?;
+        require(model.grid() == old.model.grid() && model.surface() == old.model.surface(), || {
+            Mismatch::Extent.into()
+        })?;
         control.run(|| {
             let discretisation =
                 Discretisation::new(model, old.nodes.clone(), &old.settings, Some(old.neighbours.clone()))?;

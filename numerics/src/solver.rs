@@ -15,7 +15,7 @@ use crate::settings::SolveSettings;
 /// The factored matrix of a problem. As an [`Operator`], it takes a right-hand side to the field on the nodes.
 pub struct Solver {
     problem: Problem,
-    factors: sparse::Factors,
+    pub(crate) factors: sparse::Factors,
     settings: SolveSettings,
 }
 
@@ -38,7 +38,7 @@ impl Solver {
         settings.validate()?;
         let progress =
             |done| control.report(Step::Factoring, done).map_or(ControlFlow::Break(()), ControlFlow::Continue);
-        let precision = settings.precision.into();
+        let precision = settings.precision_for(problem.nodes().settings());
         let factors =
             control.run(|| sparse::Factors::new(problem.matrix.clone(), problem.analysis(), precision, &progress))?;
         control.report(Step::Factoring, 1.0)?;
@@ -66,9 +66,9 @@ impl Solver {
         Ok(self.factors.condition_number()?)
     }
 
-    /// The pressure of unit sources at receivers, as `[source][receiver]`.
+    /// What receivers record of unit sources, as `[source][receiver]`.
     pub fn record(&self, sources: &[Point], receivers: &[Point], control: Control) -> Result<Vec<Complex64>> {
-        let receivers = self.problem.sample(receivers, control)?;
+        let receivers = self.problem.sample_component(receivers, self.settings.component, control)?;
         let mut data = Vec::new();
         for (index, block) in sources.chunks(Self::BLOCK_SOURCES).enumerate() {
             control.report(Step::Solving, (index * Self::BLOCK_SOURCES) as f64 / sources.len() as f64)?;

@@ -10,8 +10,8 @@ use crate::spelling::{Spelling, keyword};
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's comment covers its fields")]
 pub enum Warning {
-    /// `ppw` nodes per wavelength, `spacing` metres apart where the `speed` is lowest, are far fewer than `wanted`.
-    FewNodes { ppw: f64, wanted: f64, spacing: f64, speed: f64 },
+    /// `ppw` nodes per wavelength, `spacing` metres apart where the `speed` is lowest, are far fewer than the `tolerance` wants.
+    FewNodes { ppw: f64, wanted: f64, tolerance: f64, spacing: f64, speed: f64 },
     /// Stencils of `size` nodes are too small. The default is `usual`.
     SmallStencil { size: usize, usual: usize },
     /// The paper's scheme freezes a speed that runs over this range.
@@ -26,6 +26,14 @@ pub enum Warning {
     LocalSolver { used: bool },
     /// The density changes by `ratio` between neighbouring samples.
     DensityStep { ratio: f32, at: Point },
+    /// Trapped waves, strongest `at` one place, magnify the rows' errors by `gain`, to about `error`.
+    Resonance { at: Point, gain: f64, error: f64, tolerance: f64 },
+    /// The ground falls `height` metres at this many `degrees`, which is steeper than the method follows.
+    Cliff { at: Point, degrees: f64, height: f64 },
+    /// The model has topography, but its top absorbs.
+    SurfaceUnused,
+    /// `count` of the `of` receivers lie on the free surface, where the pressure is zero.
+    ReceiverOnSurface { at: Point, count: usize, of: usize },
     /// Dispersion from the `reference` frequency changes the slowness by the fraction `change` where Q is `q`.
     StrongDispersion { reference: f64, change: f64, q: f32 },
     /// A reference frequency was given, but the model has no Q.
@@ -44,9 +52,10 @@ impl Warning {
         let (paper, medium, layers) =
             (choice("scheme", &"paper"), choice("scheme", &"medium"), choice("boundary", &"pml"));
         match self {
-            Self::FewNodes { ppw, wanted, spacing, speed } => format!(
-                "{ppw} nodes per wavelength ({spacing:.1} m apart where the speed is {speed:.0} m/s) are too few for 1%; \
+            Self::FewNodes { ppw, wanted, tolerance, spacing, speed } => format!(
+                "{ppw} nodes per wavelength ({spacing:.1} m apart where the speed is {speed:.0} m/s) are too few for {}%; \
                  use {} or more",
+                (100.0 * tolerance) as f32,
                 choice("ppw", wanted)
             ),
             Self::SmallStencil { size, usual } => {
@@ -78,12 +87,39 @@ impl Warning {
                 }
             ),
             Self::DensityStep { ratio, at: [x, z] } => format!(
-                "the density changes {ratio:.0}-fold between neighbouring samples at x = {x} m, z = {z} m; past 3-fold \
-                 the error can pass 1%. For air above a flat surface, crop it off and use {}; otherwise raise {} until \
-                 {} agrees",
+                "the density changes {ratio:.0}-fold between neighbouring samples at x = {x} m, z = {z} m, as at air. The \
+                 surface then lies somewhere between two samples, and the field beyond it can miss the tolerance. For the \
+                 ground or the sea, use {}, and give the model a {} if that is not its top row",
                 choice("top", &"free"),
-                option("ppw"),
+                option("surface")
+            ),
+            Self::Resonance { at: [x, z], gain, error, tolerance } => format!(
+                "waves resonate near x = {} m, z = {} m, and magnify the method's own errors {gain:.0} times, to roughly \
+                 {:.1e} against a tolerance of {tolerance}. Give the model {}, as real media have, or lower {} until {} \
+                 agrees",
+                *x as f32,
+                *z as f32,
+                error,
+                option("q"),
+                option("tolerance"),
                 option("check")
+            ),
+            Self::Cliff { at: [x, z], degrees, height } => format!(
+                "the ground falls {} m at {degrees:.0} degrees near x = {x} m, z = {} m, and the field beside so steep a \
+                 cliff can miss the tolerance; smooth the surface there, or lower {} until {} agrees",
+                *height as f32,
+                *z as f32,
+                option("tolerance"),
+                option("check")
+            ),
+            Self::SurfaceUnused => format!(
+                "the model has topography, but its top absorbs, so the ground reflects nothing; use {}",
+                choice("top", &"free")
+            ),
+            Self::ReceiverOnSurface { at: [x, z], count, of } => format!(
+                "{count} of {of} receivers lie on the free surface, the first at x = {x} m, z = {z} m, where the pressure \
+                 is zero. For geophones use {}; put hydrophones at their true depth",
+                choice("component", &"vz")
             ),
             Self::StrongDispersion { reference, change, q } => format!(
                 "{} changes the slowness by {:+.0}% where Q is {q}; check both values, and raise {} by as much if the \

@@ -244,6 +244,18 @@ impl Factors {
         Ok(residual)
     }
 
+    /// The solutions for `[row][count right-hand sides]`, with no check of their accuracy. It is for estimates.
+    pub fn solve_roughly(&self, block: &[Complex64], count: usize) -> Result<Vec<Complex64>> {
+        let size = self.system.matrix.size();
+        if size.checked_mul(count) != Some(block.len()) {
+            return Err(Error::Mismatch(format!(
+                "{} values are not {count} right-hand sides of {size} rows",
+                block.len()
+            )));
+        }
+        self.correction(block, count, false)
+    }
+
     pub(crate) fn correction(&self, residual: &[Complex64], count: usize, transpose: bool) -> Result<Vec<Complex64>> {
         self.solve_unchecked(&RightHandSides::from_dense(&self.system, residual, count, 0..count, transpose), None)
     }

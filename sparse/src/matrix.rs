@@ -69,8 +69,9 @@ impl Matrix {
         (0..self.size()).into_par_iter().with_min_len(4096).map(row_hash).reduce(|| 0, u64::wrapping_add)
     }
 
+    /// One row's columns and values.
     #[inline]
-    pub(crate) fn row(&self, row: usize) -> (&[u32], &[Complex64]) {
+    pub fn row(&self, row: usize) -> (&[u32], &[Complex64]) {
         let entries = self.starts[row]..self.starts[row + 1];
         (&self.columns[entries.clone()], &self.values[entries])
     }

@@ -23,7 +23,7 @@ const LAYOUTS: &[[&str; 2]] = &[
 ];
 const TOPS: &[[&str; 2]] = &[
     ["absorbing", "Waves leave through it, as through the other edges"],
-    ["free", "A free surface, where the pressure is zero"],
+    ["free", "A free surface, where the pressure is zero: the model's topography, or else its top row"],
 ];
 const BOUNDARIES: &[[&str; 2]] = &[
     ["pml", "Perfectly matched layers outside the model"],
@@ -41,20 +41,27 @@ const LOCAL_SOLVERS: &[[&str; 2]] = &[
     ["itmdi", "The same, then undoes most of the change in 15 iterations"],
 ];
 const PRECISIONS: &[[&str; 2]] = &[
-    ["auto", "Single where a check shows it to be safe, otherwise double"],
+    ["auto", "Single where the tolerance allows and a check shows it to be safe, otherwise double"],
     ["single", "Half the time and memory of double"],
     ["double", "Solves the discrete equations to rounding"],
+];
+const COMPONENTS: &[[&str; 2]] = &[
+    ["pressure", "As hydrophones do"],
+    ["vz", "The vertical particle velocity, positive downward, as geophones do; they may lie on a free surface"],
 ];
 
 #[derive(Args)]
 pub struct NodeOptions {
-    /// Nodes per local wavelength; more is slower and more accurate [default: 6, rising slowly on models over 300 wavelengths long]
+    /// The relative error to stay under at the receivers, from 0.1 down to 0.0001; looser is faster [default: 0.01]
+    #[arg(long, value_name = "FRACTION", allow_negative_numbers = true)]
+    tolerance: Option<f64>,
+    /// Nodes per local wavelength; more is slower and more accurate [default: what the tolerance needs, 6 for 0.01]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     ppw: Option<f64>,
     /// How nodes are arranged
     #[arg(long, default_value = "adaptive", value_parser = choice::<numerics::Layout>(LAYOUTS))]
     layout: numerics::Layout,
-    /// What the model's top row does to waves
+    /// What the model's top does to waves
     #[arg(long, default_value = "absorbing", value_parser = choice::<numerics::Top>(TOPS))]
     top: numerics::Top,
     /// How waves leave the model
@@ -65,7 +72,13 @@ pub struct NodeOptions {
 impl NodeOptions {
     pub fn settings(&self) -> Result<NodeSettings> {
         let mut settings = NodeSettings::default();
-        Self { ppw: settings.ppw, layout: settings.layout, top: settings.top, boundary: settings.boundary } = *self;
+        Self {
+            tolerance: settings.tolerance,
+            ppw: settings.ppw,
+            layout: settings.layout,
+            top: settings.top,
+            boundary: settings.boundary,
+        } = *self;
         settings.validate()?;
         Ok(settings)
     }
@@ -123,12 +136,16 @@ pub struct SolveOptions {
     /// Spread each source as the paper's Gaussian, with this standard deviation in metres [default: a point]
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     source_width: Option<f64>,
+    /// What the receivers record
+    #[arg(long, default_value = "pressure", value_parser = choice::<numerics::Component>(COMPONENTS))]
+    component: numerics::Component,
 }
 
 impl SolveOptions {
     pub fn settings(&self) -> Result<SolveSettings> {
         let mut settings = SolveSettings::default();
-        Self { precision: settings.precision, source_width: settings.source_width } = *self;
+        Self { precision: settings.precision, source_width: settings.source_width, component: settings.component } =
+            *self;
         settings.validate()?;
         Ok(settings)
     }

@@ -69,9 +69,10 @@ impl GatherSettings {
         folder: &Path,
         geometry: &Geometry,
         model: &Model,
+        tolerance: f64,
         notes: &mut Vec<String>,
     ) -> Result<GatherOutput> {
-        self.try_plan(folder, geometry, model, notes).map_err(|error| error.about("[gather]"))
+        self.try_plan(folder, geometry, model, tolerance, notes).map_err(|error| error.about("[gather]"))
     }
 
     fn try_plan(
@@ -79,6 +80,7 @@ impl GatherSettings {
         folder: &Path,
         geometry: &Geometry,
         model: &Model,
+        tolerance: f64,
         notes: &mut Vec<String>,
     ) -> Result<GatherOutput> {
         ensure!(geometry.channels() > 0, "there are no receivers; give `receivers`, `receiver-line` or `streamer`");
@@ -92,7 +94,7 @@ impl GatherSettings {
         let layout = GatherLayout::new(container, record.samples(), record.dt(), geometry.channels(), reach)?;
 
         let (wavelet, mut description) = self.wavelet(folder, notes)?;
-        let mut plan = GatherPlan::new(model, geometry, &wavelet, record, 0.01)?;
+        let mut plan = GatherPlan::new(model, geometry, &wavelet, record, tolerance)?;
         let first_frequencies = plan.frequencies().to_vec();
         if let Some(seconds) = self.period {
             plan = plan.with_period(seconds)?;

@@ -70,8 +70,18 @@ impl IngestSettings {
         let companion = Companion { settings: self, speed: &section, is_mislabelled, window: &window };
         let rho = self.rho.clone().or(stored_rho).map(|rho| companion.density(&rho, &mut notes)).transpose()?;
         let q = self.q.clone().or(stored_q).map(|q| companion.quality(&q, &mut notes)).transpose()?;
-        let model =
-            Model::new(window.grid, vp, rho, q).map_err(|error| with_warnings(error, &section)).in_file(path)?;
+        let model = match &self.surface {
+            None => Model::new(window.grid, vp, rho, q),
+            Some(file) => Model::under_surface(
+                window.grid,
+                formats::table::read_points(file).in_file(file)?.points.iter().map(|point| point[1]).collect(),
+                vp,
+                rho,
+                q,
+            ),
+        }
+        .map_err(|error| with_warnings(error, &section))
+        .in_file(path)?;
         notes.append(&mut warnings);
         notes.sort_by_key(|note| note.starts_with("warning"));
         Ok(Ingested { model, notes })

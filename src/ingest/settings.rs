@@ -59,6 +59,9 @@ pub struct IngestSettings {
     /// Quality factor: a file on the same grid, or one number
     #[arg(long, value_name = "FILE|NUMBER", allow_negative_numbers = true, help_heading = CONTENTS)]
     pub q: Option<Property>,
+    /// The ground: a table with columns x,z
+    #[arg(long, value_name = "FILE", help_heading = CONTENTS)]
+    pub surface: Option<PathBuf>,
 
     /// The axis that changes from sample to sample; for an array, its last index
     #[arg(long, value_name = "AXIS", help_heading = LAYOUT)]

@@ -60,6 +60,14 @@ impl<'a> Size<'a> {
         memory
     }
 
+    /// What `--check` needs beside the solve that it checks.
+    pub fn check_memory(&self) -> f64 {
+        let settings = numerics::check_settings(self.model, self.frequency, self.node_settings);
+        let nodes = numerics::estimate_nodes(self.model, self.frequency, &settings).unwrap_or(f64::INFINITY);
+        let finer = Size { nodes, node_settings: &settings, weight_settings: &WeightSettings::default(), ..*self };
+        finer.memory(&SolveSettings::default()).solve
+    }
+
     /// The bytes of some rows of the matrix, or of as many receivers.
     pub fn rows_bytes(&self, rows: f64) -> f64 {
         rows * (8.0 + ENTRY_BYTES * self.memory(&SolveSettings::default()).stencil as f64)

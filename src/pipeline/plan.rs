@@ -57,13 +57,16 @@ impl Plan {
         if store::kind_of(&pipeline.model.file)? == Some(Kind::Model) {
             store::model::read(&pipeline.model.file)?;
         }
+        pipeline.nodes.validate().in_file(&pipeline.path)?;
         let ingested = pipeline.model.read()?;
         let model = ingested.model;
         let (geometry, mut notes) = pipeline.geometry.resolve(&pipeline.folder, &model)?;
         let (gather, jobs) = match &pipeline.spectrum {
             Spectrum::Listed(frequencies) => (None, jobs(&pipeline, &model, &geometry, frequencies, frequencies)),
             Spectrum::Gather(settings) => {
-                let gather = settings.plan(&pipeline.folder, &geometry, &model, &mut notes).in_file(&pipeline.path)?;
+                let gather = settings
+                    .plan(&pipeline.folder, &geometry, &model, pipeline.nodes.tolerance(), &mut notes)
+                    .in_file(&pipeline.path)?;
                 let jobs = jobs(&pipeline, &model, &geometry, gather.plan.frequencies(), &gather.first_frequencies);
                 (Some(gather), jobs)
             }

@@ -10,12 +10,11 @@ use survey::shots::{self, Keep};
 use super::budget::{FEWER_NODES, Size};
 use super::watch::Watch;
 use crate::error::{Result, ensure};
+use crate::limits;
 use crate::store::Diagnostics;
 use crate::store::field::FieldWriter;
 
 const MAX_GRID_POINTS: f64 = 2e9;
-/// How many more nodes `--check` uses: 1.5 times finer in each direction.
-const CHECK_NODES: f64 = 2.25;
 
 /// What the user wants of a solve.
 pub struct Request<'a> {
@@ -42,8 +41,7 @@ impl Request<'_> {
     /// The peak of the whole solve: factors, receivers and grids, blocks on their way to disk, and any check.
     pub fn memory(&self, size: Size, geometry: &Geometry) -> f64 {
         let samplings = size.rows_bytes(self.keep.grid_points() + geometry.channels() as f64);
-        let finer = Size { nodes: CHECK_NODES * size.nodes, ..size };
-        let check = if self.check { finer.memory(self.settings).solve } else { 0.0 };
+        let check = if self.check { size.check_memory() } else { 0.0 };
         size.memory(self.settings).solve + check.max(samplings + self.keep.block_bytes(size.nodes, geometry))
     }
 
@@ -83,7 +81,7 @@ pub fn solve(
     let control = Control::default().with_progress(&progress);
     let solver = Solver::new(problem, request.settings, control)?;
     let factor_seconds = started.elapsed().as_secs_f64();
-    watch.doubt(problem.source_warnings(geometry.sources(), request.settings));
+    watch.doubt(shots::warnings(&solver, geometry, control)?);
 
     std::thread::scope(|scope| {
         // No queue: one block is written while the next is solved, whatever the number of sources.
@@ -95,10 +93,24 @@ pub fn solve(
     })?;
     let solve_seconds = started.elapsed().as_secs_f64() - factor_seconds;
 
-    let (sources, receivers) = shots::for_check(geometry);
+    let check = || {
+        let size = Size::of(problem.model(), problem.nodes(), problem.settings());
+        limits::require_memory(size.check_memory(), "it", FEWER_NODES)?;
+        let (sources, receivers) = shots::for_check(geometry);
+        Ok(solver.check(sources, receivers, control)?)
+    };
+    // The fields are finished, and are kept whatever becomes of these.
+    let or_warn = |what: &str, figure: Result<f64>| {
+        figure
+            .map_err(|error| watch.warn(format!("the fields are kept, but {what} could not be estimated: {error}")))
+            .ok()
+    };
     let diagnostics = Diagnostics {
-        condition_number: request.condition.then(|| solver.condition_number()).transpose()?,
-        estimated_error: request.check.then(|| solver.check(sources, receivers, control)).transpose()?,
+        condition_number: request
+            .condition
+            .then(|| or_warn("the condition number", solver.condition_number().map_err(Into::into)))
+            .flatten(),
+        estimated_error: request.check.then(|| or_warn("the error", check())).flatten(),
     };
     Ok(Solved { summary: solver.summary(), factor_seconds, solve_seconds, diagnostics })
 }

@@ -43,7 +43,7 @@ pub fn read_fixed_text(place: &Location, name: &str) -> hdf5::Result<Vec<u8>> {
         return Err(format!("the attribute {name} is not a string").into());
     };
     let mut text = vec![0_u8; length];
-    // SAFETY: the library's lock is held, and `text` has room for the one value of `length` bytes.
+    // SAFETY: the library's lock is held, and `text` has space for the one value of `length` bytes.
     hdf5::sync::sync(|| unsafe { h5check(H5Aread(attribute.id(), kind.id(), text.as_mut_ptr().cast())) })?;
     text.truncate(text.iter().position(|&byte| byte == 0).unwrap_or(length));
     Ok(text)

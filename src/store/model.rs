@@ -49,7 +49,7 @@ fn write_samples(writer: &mut Writer, model: &Model) -> Result<()> {
             writer.array(name, &["x", "z"], units, Storage::Hashed, values)?;
         }
     }
-    Ok(())
+    model.surface().map_or(Ok(()), |depths| writer.array("surface", &["x"], "m", Storage::Hashed, depths))
 }
 
 pub fn read(path: &Path) -> Result<ModelFile> {
@@ -62,7 +62,12 @@ pub fn read(path: &Path) -> Result<ModelFile> {
     }
     let samples = |name| reader.expect_shape(name, &[grid.nx, grid.nz]).and_then(|()| reader.array(name));
     let optional = |name| reader.has(name).then(|| samples(name)).transpose();
-    let model = Model::new(grid, samples("vp")?, optional("rho")?, optional("q")?).in_file(path)?;
+    let (vp, rho, q) = (samples("vp")?, optional("rho")?, optional("q")?);
+    let model = match reader.has("surface") {
+        true => Model::under_surface(grid, reader.array("surface")?, vp, rho, q),
+        false => Model::new(grid, vp, rho, q),
+    };
+    let model = model.in_file(path)?;
     let hash = hash(&model);
     ensure!(
         reader.record().hash.as_ref() == Some(&hash),
@@ -86,7 +91,9 @@ pub fn hash(model: &Model) -> String {
     let Grid { nx, nz, x0, z0, dx, dz } = model.grid();
     let mut hash = ContentHash::default();
     hash.array(&[nx as f64, nz as f64, x0, z0, dx, dz]).array(model.vp());
-    hash.array(model.rho().unwrap_or_default()).array(model.q().unwrap_or_default()).hex()
+    hash.array(model.rho().unwrap_or_default()).array(model.q().unwrap_or_default());
+    // A model without a surface keeps the hash by which its files and caches know it.
+    model.surface().into_iter().fold(&mut hash, ContentHash::array).hex()
 }
 
 pub(super) fn coordinates(grid: Grid) -> [Vec<f64>; 2] {

@@ -57,7 +57,7 @@ impl Writer {
         self.check(result)
     }
 
-    /// Adds an axis that has only a length, and takes no room.
+    /// Adds an axis that has only a length, and takes no space.
     pub fn bare_axis(&mut self, path: &str, length: usize) -> Result<()> {
         let dataset = self.file.new_dataset::<f32>().shape(length).create(path);
         let result = dataset.and_then(|dataset| self.axes.add(path, &dataset, false));
@@ -185,6 +185,8 @@ fn explain(error: hdf5::Error) -> Error {
     let errno = |frame: &hdf5::ErrorFrame| frame.desc().split_once("errno = ")?.1.split(',').next()?.parse().ok();
     match error.stack().and_then(|stack| stack.iter().find_map(errno)) {
         Some(code) => io::Error::from_raw_os_error(code).into(),
-        None => Error::new("the file could not be written; check that its name is UTF-8 and that the disk has room"),
+        None => {
+            Error::new("the file could not be written; check that its name is UTF-8 and that the disk has free space")
+        }
     }
 }

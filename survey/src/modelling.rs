@@ -104,7 +104,7 @@ impl Survey {
     /// If late waves wrap round into the record, the frequencies between the first ones are solved too, and
     /// [`Step::Frequencies`] starts again from 0.
     pub fn gathers(&self, wavelet: &Wavelet, record: Record, control: Control) -> Result<Gathers> {
-        let mut plan = GatherPlan::new(&self.model, &self.geometry, wavelet, record, 0.01)?;
+        let mut plan = GatherPlan::new(&self.model, &self.geometry, wavelet, record, self.nodes.tolerance())?;
         let mut data = self.data(plan.frequencies(), control)?;
         let shots = || 0..self.geometry.sources().len();
         let wrap_around = loop {
@@ -150,8 +150,8 @@ impl Survey {
         let nodes = Nodes::place(&self.model, frequency, &self.nodes, control)?;
         let problem = Problem::new(&self.model, nodes, &self.weights, control)?;
         let mut warnings = numerics::warnings(&self.model, problem.nodes(), &self.weights);
-        warnings.extend(problem.source_warnings(self.geometry.sources(), &self.solve));
         let (solver, mut pressure) = (Solver::new(&problem, &self.solve, control)?, Vec::new());
+        warnings.extend(shots::warnings(&solver, &self.geometry, control)?);
         shots::solve(&solver, &self.geometry, Keep::default(), control, |mut rows| {
             pressure.append(&mut rows.receivers);
             true

@@ -1,6 +1,6 @@
 //! All the shots at one frequency, a block at a time, so that memory does not grow with their number.
 
-use numerics::{Complex64, Control, Grid, Point, Sampling, Solver, Step};
+use numerics::{Complex64, Control, Grid, Point, Sampling, Solver, Step, Warning};
 
 use crate::geometry::Geometry;
 
@@ -74,7 +74,7 @@ pub fn solve(
         let shots = first_source..sources.len().min(first_source + block);
         let spread = geometry.spread(shots.clone());
         if geometry.channels() > 0 && (receivers.is_none() || geometry.fixed_receivers().is_none()) {
-            receivers = Some(problem.sample(spread.points(), control)?);
+            receivers = Some(problem.sample_component(spread.points(), solver.settings().component, control)?);
         }
         let samplings: Vec<&Sampling> = receivers.iter().chain(&grid).collect();
         let injection = problem.inject(&sources[shots], solver.settings(), control)?;
@@ -95,6 +95,15 @@ pub fn solve(
         }
     }
     Ok(())
+}
+
+/// Reasons why these shots will not give what a caller expects.
+pub fn warnings(solver: &Solver, geometry: &Geometry, control: Control) -> numerics::Result<Vec<Warning>> {
+    let receivers = |(_, receivers)| solver.problem().receiver_warnings(receivers, solver.settings().component).pop();
+    let spreads = if geometry.fixed_receivers().is_some() { 1 } else { usize::MAX };
+    let mut warnings = solver.warnings(geometry.sources(), control)?;
+    warnings.extend(geometry.shots().take(spreads).find_map(receivers));
+    Ok(warnings)
 }
 
 /// The sources and receivers on which to estimate the error.

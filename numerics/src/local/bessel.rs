@@ -67,7 +67,7 @@ pub(crate) fn harmonics_at<T: Scalar, const N: usize>(k2: T, x: [f64; N], z: [f6
     }
 }
 
-/// The coefficients of (k^2 r^2)^t in the two series of [`green`], for t = 0, 1, ...
+/// The coefficients of (k r)^2t, for t = 0, 1, ..., in a and b of a ln(r^2) + b: -Y0(k r) / 4 plus a multiple of J0(k r).
 pub(crate) fn green_series() -> impl Iterator<Item = (f64, f64)> {
     // J0's coefficient and the harmonic number, after DLMF 10.8.2.
     (1..).scan((1.0, 0.0), |(bessel, harmonic), t: i32| {
@@ -76,17 +76,6 @@ pub(crate) fn green_series() -> impl Iterator<Item = (f64, f64)> {
         *harmonic += 1.0 / f64::from(t);
         Some(pair)
     })
-}
-
-/// A Green's function, as (a, b) in G = a ln(r^2) + b. It is -Y0(k r) / 4 plus a multiple of J0(k r).
-pub(crate) fn green<T: Scalar>(u: T, terms: usize) -> (T, T) {
-    let (mut logarithmic, mut smooth, mut power) = (T::zero(), T::zero(), T::one());
-    for (a, b) in green_series().take(terms) {
-        logarithmic += power * a;
-        smooth += power * b;
-        power = power * u;
-    }
-    (logarithmic, smooth)
 }
 
 #[cfg(test)]
@@ -107,16 +96,6 @@ mod tests {
                 assert!((scale * values[2 * m - 1] - exact * phase.cos()).abs() < 1e-12 * scale.min(1.0));
                 assert!((scale * values[2 * m] - exact * phase.sin()).abs() < 1e-12 * scale.min(1.0));
             }
-        }
-    }
-
-    #[test]
-    fn green_matches_puruspe() {
-        for (k, r) in [(0.02_f64, 0.5_f64), (2.3, 1.7), (4.0, 2.0)] {
-            let u = (k * r).powi(2);
-            let (a, b) = green(u, terms_for(u, 1e-14));
-            let regular = ((0.5 * k).ln() + std::f64::consts::EULER_GAMMA) / TAU * puruspe::Jn(0, k * r);
-            assert!((a * (r * r).ln() + b - regular + 0.25 * puruspe::Yn(0, k * r)).abs() < 1e-12);
         }
     }
 }

@@ -1,9 +1,20 @@
-//! Solutions of the wave equation around a stencil.
+//! Solutions of the wave equation around a stencil: cylindrical harmonics where the medium is uniform, and finite
+//! elements on a shared patch where it is not. Each way fills the same [`Basis`].
 
+mod basis;
 mod bessel;
-mod born;
+mod elements;
+mod hankel;
+mod harmonics;
 mod scalar;
+mod solutions;
+mod stencil;
 
-pub(crate) use bessel::{green_series, harmonics, harmonics_at, terms_for};
-pub(crate) use born::{LANES, Patch};
+pub(crate) use basis::{Basis, GROUP};
+pub(crate) use bessel::harmonics;
+pub(crate) use elements::{ElementField, Patch, Resolution, Tile};
+pub(crate) use hankel::outgoing;
+pub(crate) use harmonics::{LEAST_PHASE, add_near_fields, uniform_basis};
 pub(crate) use scalar::Scalar;
+pub(crate) use solutions::Solutions;
+pub(crate) use stencil::{Centre, Stencil};

@@ -53,6 +53,12 @@ impl Grid {
         [self.x_end(), self.z_end()]
     }
 
+    /// A point, counted in samples from the first.
+    #[inline(always)]
+    pub(crate) fn place(&self, [x, z]: Point) -> [f64; 2] {
+        [(x - self.x0) / self.dx, (z - self.z0) / self.dz]
+    }
+
     /// Width and depth.
     pub(crate) fn size(&self) -> [f64; 2] {
         [self.x_end() - self.x0, self.z_end() - self.z0]
@@ -67,18 +73,21 @@ impl Grid {
     }
 }
 
+/// The interval that holds a position counted in samples, clamped to their extent, and the fraction of it passed.
+#[inline(always)]
+pub(crate) fn locate(at: f64, samples: usize) -> (usize, f64) {
+    let at = at.clamp(0.0, (samples - 1) as f64);
+    let interval = (at as u32 as usize).min(samples - 2);
+    (interval, at - interval as f64)
+}
+
 /// Interpolates samples stored `[x][z]` at a position counted in samples, clamped to their extent.
 #[inline]
 pub(crate) fn bilinear<T>(at: [f64; 2], shape: [usize; 2], sample: impl Fn(usize) -> T) -> T
 where
     T: std::ops::Mul<f64, Output = T> + std::ops::Add<Output = T>,
 {
-    let split = |axis: usize| {
-        let at = at[axis].clamp(0.0, (shape[axis] - 1) as f64);
-        let cell = (at as usize).min(shape[axis] - 2);
-        (cell, at - cell as f64)
-    };
-    let ((i, u), (j, v)) = (split(0), split(1));
+    let ((i, u), (j, v)) = (locate(at[0], shape[0]), locate(at[1], shape[1]));
     let column = |i: usize| sample(i * shape[1] + j) * (1.0 - v) + sample(i * shape[1] + j + 1) * v;
     column(i) * (1.0 - u) + column(i + 1) * u
 }

@@ -1,165 +1,127 @@
-//! Exact means of a bilinear field over boxes, at a cost that does not depend on a box's size.
-//!
-//! This is a summed-area table (Crow, 1984), summed twice along z (Heckbert, 1986) so that it also gives means
-//! weighted by a tent in z. Those alias far less than boxes where the medium is thinly layered.
+//! The medium as finite elements read it: in single precision, and averaged where its samples are needlessly close.
 
-use rayon::prelude::*;
+use super::average::{Averaged, average};
+use super::grid::{Grid, locate};
+use super::medium::Medium;
+use crate::point::Point;
 
-/// An integral along one axis up to some position, as weights on `N` neighbouring running sums.
-#[derive(Clone, Copy)]
-pub(super) struct Taps<const N: usize> {
-    first: usize,
-    weights: [f64; N],
+/// The real and imaginary parts of b s^2, the buoyancy b = 1/rho, and the density; s is the slowness.
+pub(crate) type Fields<T> = [T; 4];
+
+/// The values of the fields where the table lacks them.
+const ABSENT: Fields<f32> = [0.0, 0.0, 1.0, 1.0];
+
+pub(crate) struct Table {
+    pub medium: Medium,
+    /// Between the lines of this grid, the fields are smooth.
+    pub cells: Grid,
+    grid: Grid,
+    /// Each is bilinear, and is empty without Q or with a uniform density. Unless they are averages, the first two hold
+    /// s^2 alone and the last is empty.
+    samples: Fields<Vec<f32>>,
+    /// Of averages with density: the mean products of the buoyancy's slopes, as xx, zz and xz.
+    layering: [Vec<f32>; 3],
+    averaged: bool,
 }
 
-impl Taps<3> {
-    /// The integral along x. `at` counts samples from the first; beyond either end the field continues unchanged.
-    #[inline(always)]
-    pub fn across(at: f64, samples: usize) -> Self {
-        let (first, u, beyond) = locate(at, samples);
-        // The integral of a sum of hat functions is a quadratic B-spline through the running sums.
-        let v = 1.0 - u;
-        Self { first, weights: [v * (0.5 * v - beyond), 0.5 + u * v + beyond * (v - u), u * (0.5 * u + beyond)] }
-    }
-}
-
-impl Taps<4> {
-    /// The integral along z, taken once or `twice`, of a field that may be `mirrored` about its first sample.
-    #[inline(always)]
-    pub fn down(at: f64, samples: usize, twice: bool, mirrored: bool) -> Self {
-        let (first, u, beyond) = locate(if mirrored { at.abs() } else { at }, samples);
-        // The double integral is a cubic B-spline, continued by its Taylor series.
-        let v = 1.0 - u;
-        let value = [v * v * v, 4.0 - 3.0 * u * u * (1.0 + v), 4.0 - 3.0 * v * v * (1.0 + u), u * u * u];
-        let slope = [-0.5 * v * v, u * (1.5 * u - 2.0), v * (2.0 - 1.5 * v), 0.5 * u * u];
-        let curvature = [v, 3.0 * u - 2.0, 3.0 * v - 2.0, u];
-        let sign = if mirrored && at < 0.0 { -1.0 } else { 1.0 };
-        let weights = [0, 1, 2, 3].map(|i| match twice {
-            true => value[i] * (1.0 / 6.0) + beyond * (slope[i] + 0.5 * beyond * curvature[i]),
-            false => sign * (slope[i] + beyond * curvature[i]),
-        });
-        Self { first, weights }
+impl Table {
+    /// Samples closer together than half of `grain` metres are averaged.
+    pub fn new(medium: &Medium, grain: f64) -> Self {
+        let density = medium.model.rho().is_some_and(|rho| rho.iter().any(|&value| value != rho[0]));
+        let Averaged { cells, grid, samples, layering, averaged } = average(medium, grain, density);
+        Self { medium: medium.clone(), cells, grid, samples, layering, averaged }
     }
 
-    #[inline(always)]
-    fn apply(&self, sums: &[f64], skipped: usize) -> f64 {
-        let (four, w) = (&sums[self.first - skipped..][..4], &self.weights);
-        (w[0] * four[0] + w[2] * four[2]) + (w[1] * four[1] + w[3] * four[3])
+    /// Whether the density varies.
+    pub fn has_density(&self) -> bool {
+        !self.samples[2].is_empty()
     }
-}
 
-/// The interval that holds a position, the fraction of it passed, and the distance beyond the nearer end of the axis.
-#[inline(always)]
-fn locate(at: f64, samples: usize) -> (usize, f64, f64) {
-    let inside = at.clamp(0.0, (samples - 1) as f64);
-    let interval = (inside as usize).min(samples - 2);
-    (interval, inside - interval as f64, at - inside)
-}
+    /// Whether the fields curve within a cell, along x and along z.
+    pub fn is_curved(&self) -> [bool; 2] {
+        [self.has_density() && !self.averaged, self.has_density()]
+    }
 
-/// Running sums as `[x][z]`, with a leading column and a row at each end.
-pub(super) struct AreaTable {
-    stride: usize,
-    sums: Vec<f64>,
-}
+    /// The buoyancy at a point of the medium itself, in the table's unit.
+    pub fn exact_buoyancy(&self, point: Point) -> f64 {
+        if self.has_density() { self.medium.buoyancy(point) } else { 1.0 }
+    }
 
-impl AreaTable {
-    pub fn new(nx: usize, nz: usize, sample: impl Fn(usize, usize) -> f64 + Sync) -> Self {
-        let stride = nz + 2;
-        let mut sums = vec![0.0; (nx + 1) * stride];
-        sums[stride..].par_chunks_mut(stride).enumerate().with_min_len(64).for_each(|(i, column)| {
-            column[2..].iter_mut().enumerate().for_each(|(j, value)| *value = sample(i, j));
-            // This start makes the double integral even about the top row, as a mirrored field's is.
-            column[0] = 0.5 * column[2];
-            let (mut once, mut twice) = (-column[0], 0.0);
-            for value in &mut column[2..] {
-                once += *value;
-                twice += once;
-                *value = twice;
-            }
-        });
-        for i in 1..nx {
-            let (previous, next) = sums[i * stride..].split_at_mut(stride);
-            next.iter_mut().zip(previous).for_each(|(sum, before)| *sum += *before);
+    #[inline]
+    fn interpolate<const N: usize>(&self, fields: &[Vec<f32>; N], mut values: [f32; N], point: Point) -> [f32; N] {
+        let [x, z] = self.grid.place(point);
+        let ((i, u), (j, v)) = (locate(x, self.grid.nx), locate(z, self.grid.nz));
+        for (value, samples) in values.iter_mut().zip(fields).filter(|field| !field.1.is_empty()) {
+            let column = |first: usize| samples[first] + v as f32 * (samples[first + 1] - samples[first]);
+            let [left, right] = [i, i + 1].map(|i| column(i * self.grid.nz + j));
+            *value = left + u as f32 * (right - left);
         }
-        Self { stride, sums }
+        values
     }
 
-    /// Writes `scale` times the differences between neighbouring x edges and z edges, as `[x][z]`.
-    /// With `tents`, the differences in z are second differences.
+    /// The density, and about the size of the squared slowness.
+    #[inline]
+    pub fn at(&self, point: Point) -> [f32; 2] {
+        let [real, imaginary, buoyancy, density] = self.interpolate(&self.samples, ABSENT, point);
+        let size = real.abs() + imaginary.abs();
+        if self.averaged { [density, size / buoyancy] } else { [buoyancy.recip(), size] }
+    }
+
+    /// The mean products of the slopes of buoyancy that averaging hid at a point, as xx, zz and xz.
+    pub fn hidden_layering(&self, point: Point) -> Option<[f32; 3]> {
+        self.averaged.then(|| self.interpolate(&self.layering, [0.0; 3], point))
+    }
+
+    /// A workspace to read the table down vertical lines.
+    pub fn column(&self) -> Column<'_> {
+        Column { table: self, places: Vec::new(), top: f64::NAN, blend: Vec::new(), values: Default::default() }
+    }
+}
+
+pub(crate) struct Column<'a> {
+    table: &'a Table,
+    /// The row above each depth, counted from the first depth's, and the fraction of the way to the next.
+    places: Vec<(u32, f32)>,
+    /// The top that the places are for.
+    top: f64,
+    blend: Vec<f32>,
+    values: Fields<Vec<f32>>,
+}
+
+impl Column<'_> {
+    /// The fields at each of `depths` below `top`. The depths rise, and are the same each time.
     #[inline(always)]
-    pub fn integrate(
-        &self,
-        x: &[Taps<3>],
-        z: &[Taps<4>],
-        tents: bool,
-        scale: f64,
-        work: &mut Vec<f64>,
-        out: &mut Vec<f64>,
-    ) {
-        let (low, high) = z.iter().fold((usize::MAX, 0), |(a, b), taps| (a.min(taps.first), b.max(taps.first)));
-        let (span, edges) = (high + 4 - low, z.len());
-        // On a coarse model it is cheaper to blend whole columns; on a fine one, to pick out the edges.
-        let blend_first = span <= 8 * edges;
-        work.resize(x.len() * edges + if blend_first { span } else { 0 }, 0.0);
-        let (corners, blend) = work.split_at_mut(x.len() * edges);
-        for (x, corners) in x.iter().zip(corners.chunks_exact_mut(edges)) {
-            let column = |i: usize| &self.sums[(x.first + i) * self.stride + low..][..span];
-            let (a, b, c, [wa, wb, wc]) = (column(0), column(1), column(2), x.weights);
-            if blend_first {
-                for (((sum, a), b), c) in blend.iter_mut().zip(a).zip(b).zip(c) {
-                    *sum = wa * a + wb * b + wc * c;
+    pub fn read(&mut self, x: f64, top: f64, depths: &[f64]) -> &Fields<Vec<f32>> {
+        let grid = self.table.grid;
+        let row = |depth: f64| locate((top + depth - grid.z0) / grid.dz, grid.nz);
+        let (first, last) = (row(depths[0]).0, row(depths[depths.len() - 1]).0 + 1);
+        if top != self.top {
+            self.top = top;
+            self.places.clear();
+            self.places.extend(depths.iter().map(|&depth| row(depth)).map(|(j, v)| ((j - first) as u32, v as f32)));
+        }
+        let (i, u) = locate((x - grid.x0) / grid.dx, grid.nx);
+        for ((values, samples), absent) in self.values.iter_mut().zip(&self.table.samples).zip(ABSENT) {
+            values.resize(depths.len(), absent);
+            if !samples.is_empty() {
+                let [left, right] = [i, i + 1].map(|i| &samples[i * grid.nz..][first..=last]);
+                self.blend.resize(left.len(), 0.0);
+                for ((blend, left), right) in self.blend.iter_mut().zip(left).zip(right) {
+                    *blend = left + u as f32 * (right - left);
                 }
-                for (corner, z) in corners.iter_mut().zip(z) {
-                    *corner = z.apply(blend, low);
-                }
-            } else {
-                for (corner, z) in corners.iter_mut().zip(z) {
-                    *corner = wa * z.apply(a, low) + wb * z.apply(b, low) + wc * z.apply(c, low);
+                for (value, &(j, v)) in values.iter_mut().zip(&self.places) {
+                    let pair = &self.blend[j as usize..][..2];
+                    *value = pair[0] + v * (pair[1] - pair[0]);
                 }
             }
         }
-        let rows = edges - 1 - usize::from(tents);
-        out.resize((x.len() - 1) * rows, 0.0);
-        for (i, out) in out.chunks_exact_mut(rows).enumerate() {
-            let (left, right) = (&corners[i * edges..][..edges], &corners[(i + 1) * edges..][..edges]);
-            let strip = |j: usize| right[j] - left[j];
-            if tents {
-                (0..rows).for_each(|j| out[j] = scale * (strip(j + 2) - 2.0 * strip(j + 1) + strip(j)));
-            } else {
-                (0..rows).for_each(|j| out[j] = scale * (strip(j + 1) - strip(j)));
+        if self.table.has_density() && !self.table.averaged {
+            let [real, imaginary, buoyancy, density] = &mut self.values;
+            for (((real, imaginary), &buoyancy), density) in real.iter_mut().zip(imaginary).zip(&*buoyancy).zip(density)
+            {
+                (*real, *imaginary, *density) = (*real * buoyancy, *imaginary * buoyancy, buoyancy.recip());
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn boxes_and_tents_match_a_fine_sum_inside_outside_and_mirrored() {
-        let (nx, nz) = (5, 40);
-        let sample = |i: usize, j: usize| ((i * 7 + j * 13) % 11) as f64;
-        let table = AreaTable::new(nx, nz, sample);
-        let boxes = [([0.3, 0.6], [2.2, 2.9]), ([-2.0, 1.5], [-3.5, 1.0]), ([2.5, 7.0], [11.0, 45.0])];
-        for (([x0, x1], [z0, z1]), variant) in boxes.into_iter().flat_map(|edges| (0..4).map(move |n| (edges, n))) {
-            let (tents, mirrored) = (variant % 2 == 1, variant > 1);
-            let x = [x0, x1].map(|x| Taps::across(x, nx));
-            let z = if tents { vec![z0, 0.5 * (z0 + z1), z1] } else { vec![z0, z1] };
-            let z: Vec<_> = z.into_iter().map(|z| Taps::down(z, nz, tents, mirrored)).collect();
-            let height = if tents { 0.25 * (z1 - z0) * (z1 - z0) } else { z1 - z0 };
-            let mut mean = Vec::new();
-            table.integrate(&x, &z, tents, 1.0 / ((x1 - x0) * height), &mut Vec::new(), &mut mean);
-
-            let weighted = |n: usize| {
-                let (u, v) = (((n / 900) as f64 + 0.5) / 900.0, ((n % 900) as f64 + 0.5) / 900.0);
-                let z = z0 + v * (z1 - z0);
-                let at = [x0 + u * (x1 - x0), if mirrored { z.abs() } else { z }];
-                let weight = if tents { 2.0 - (4.0 * v - 2.0).abs() } else { 1.0 };
-                weight * crate::model::bilinear(at, [nx, nz], |n| sample(n / nz, n % nz))
-            };
-            let plain = (0..810_000).map(weighted).sum::<f64>() / 810_000.0;
-            assert!((mean[0] - plain).abs() < 1e-3, "{} against {plain} in variant {variant}", mean[0]);
-        }
+        &self.values
     }
 }

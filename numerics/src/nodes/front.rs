@@ -5,7 +5,8 @@ use super::frame::Frame;
 use super::spacing::SpacingField;
 use crate::control::{Control, Step};
 use crate::error::Result;
-use crate::point::Point;
+use crate::model::Surface;
+use crate::point::{Point, distance2};
 
 /// The exclusion radius over the spacing h that gives one node per h^2.
 const EXCLUSION: f64 = 1.0;
@@ -14,14 +15,20 @@ const BINS_PER_SPACING: f64 = 12.0;
 /// stops anywhere up to a row short of the bottom.
 const SIDE_CLEARANCE: f64 = 0.75;
 const BOTTOM_CLEARANCE: f64 = 0.55;
+/// The least depth below the ground, which may dip between its own nodes.
+const GROUND_CLEARANCE: f64 = 0.5;
 const BLOCK: usize = 16;
 
-/// Nodes on the frame's edges and inside it.
-pub(super) fn scatter(frame: Frame, field: &SpacingField, control: Control) -> Result<Vec<Point>> {
+/// Nodes on the frame's edges and inside it. Any topography takes the place of its top.
+pub(super) fn scatter(frame: Frame, surface: &Surface, field: &SpacingField, control: Control) -> Result<Vec<Point>> {
     let Frame { low, high } = frame;
     let radius = |point: Point| EXCLUSION * field.at(point);
-    let mut points = divide(low, [high[0], low[1]], &radius);
+    let top = |x: f64| if surface.is_level() { [x, low[1]] } else { surface.unflatten([x, 0.0]) };
+    let mut points = divide([low[0], high[0]], top, &radius);
     let mut front = Front::new(frame, field.smallest() / BINS_PER_SPACING);
+    if !surface.is_level() {
+        front.follow(|x| top(x)[1] + GROUND_CLEARANCE * radius(top(x)));
+    }
     for &point in &points {
         front.push_down(point, radius(point));
     }
@@ -40,22 +47,23 @@ pub(super) fn scatter(frame: Frame, field: &SpacingField, control: Control) -> R
         }
     }
     for x in [low[0], high[0]] {
-        let side = divide([x, low[1]], [x, high[1]], &radius);
+        let side = divide([top(x)[1], high[1]], |z| [x, z], &radius);
         points.extend(&side[1..side.len() - 1]);
     }
-    points.extend(divide([low[0], high[1]], high, &radius));
+    points.extend(divide([low[0], high[0]], |x| [x, high[1]], &radius));
     Ok(points)
 }
 
-/// Points from `start` to `end`, both included, about `spacing` apart.
-fn divide(start: Point, end: Point, spacing: &impl Fn(Point) -> f64) -> Vec<Point> {
-    let length = (end[0] - start[0]).hypot(end[1] - start[1]);
-    let at = |fraction: f64| [0, 1].map(|axis| start[axis] + fraction * (end[axis] - start[axis]));
-    // Marks an eighth of a spacing apart measure the line in spacings.
+/// Points along a `path` from `start` to `end` of its parameter, both included, about `spacing` apart.
+fn divide([start, end]: [f64; 2], path: impl Fn(f64) -> Point, spacing: &impl Fn(Point) -> f64) -> Vec<Point> {
+    let at = |fraction: f64| path(start + fraction * (end - start));
+    // Marks an eighth of a spacing apart measure the path in spacings.
     let mut marks = vec![0.0];
     let mut last = 0.0;
     while last < 1.0 {
-        last += spacing(at(last)) / (8.0 * length);
+        let (here, wanted) = (at(last), spacing(at(last)) / 8.0);
+        let step = wanted / (end - start);
+        last += step * (wanted / distance2(here, at(last + step)).sqrt()).clamp(0.1, 1.0);
         marks.push(last);
     }
     let before = marks[marks.len() - 2];
@@ -66,7 +74,7 @@ fn divide(start: Point, end: Point, spacing: &impl Fn(Point) -> f64) -> Vec<Poin
         let whole = mark as usize;
         at(marks[whole] + mark.fract() * (marks[whole + 1] - marks[whole]))
     });
-    [start].into_iter().chain(inner).chain([end]).collect()
+    [path(start)].into_iter().chain(inner).chain([path(end)]).collect()
 }
 
 /// The depth of the front over narrow bins of x, with a tournament tree over blocks of bins.
@@ -84,6 +92,14 @@ impl Front {
         let bin_width = (high[0] - low[0]) / (blocks * BLOCK) as f64;
         let (depths, tree) = (vec![low[1]; blocks * BLOCK], vec![low[1]; 2 * blocks]);
         Self { first_x: low[0] + 0.5 * bin_width, bin_width, depths, tree }
+    }
+
+    fn follow(&mut self, depth_at: impl Fn(f64) -> f64) {
+        self.depths
+            .iter_mut()
+            .zip(0..)
+            .for_each(|(depth, bin)| *depth = depth_at(self.first_x + f64::from(bin) * self.bin_width));
+        self.refresh(0, self.tree.len() / 2 - 1);
     }
 
     fn shallowest(&self) -> Option<(usize, Point)> {

@@ -40,7 +40,7 @@ impl Layers {
         let mut layers = Self::default();
         let mut rings: [Vec<f64>; 4] = Default::default();
         let mut nodes = Vec::new();
-        let free_top = sides.iter().all(|(side, _)| *side != Side::TOP);
+        let free_top = medium.surface().is_free();
         let role = |ring: usize| if ring == 0 { Role::Rim } else { Role::Layer };
         for &(side, margin) in sides {
             let edge = side.line(frame, points);
@@ -58,7 +58,7 @@ impl Layers {
             let at = |ring: usize| side.position(frame) + side.outward() * gap * (1 + 2 * ring) as f64;
             rings[side.index()] = (0..lengths.len()).map(at).collect();
             for (ring, &position) in rings[side.index()].iter().enumerate() {
-                for mut point in edge.iter().copied().filter(|point| !free_top || point[1] > frame.low[1]) {
+                for mut point in edge.iter().copied().filter(|&point| !medium.surface().holds(point)) {
                     point[side.axis] = position;
                     nodes.push((point, role(ring)));
                 }

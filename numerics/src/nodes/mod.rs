@@ -16,3 +16,4 @@ pub(crate) use neighbours::{Member, Neighbours};
 pub use place::{MAX_NODES, estimate_nodes};
 pub(crate) use role::Role;
 pub use set::Nodes;
+pub(crate) use spacing::MAX_SLOPE;

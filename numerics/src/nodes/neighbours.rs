@@ -50,12 +50,7 @@ impl Neighbours {
     }
 
     /// The `count` nearest members, nearest first. On a lattice the last shell is completed.
-    pub fn stencil(&self, centre: Point, count: usize, members: &mut Vec<Member>) {
-        self.stencil_near(centre, self.nodes.spacing[self.nearest(centre)], count, members);
-    }
-
-    /// The same, for a caller who knows the spacing at the centre.
-    pub fn stencil_near(&self, centre: Point, spacing: f64, count: usize, members: &mut Vec<Member>) {
+    pub fn stencil(&self, centre: Point, spacing: f64, count: usize, members: &mut Vec<Member>) {
         // A disc that is a little too large costs less than a search for the nearest, and allocates nothing.
         let mut radius2 = spacing * spacing * (0.4 * count as f64 + 0.5);
         loop {
@@ -100,8 +95,10 @@ impl Neighbours {
         found.into_iter().map(|result| self.items[result.item as usize] as usize)
     }
 
-    pub fn nearest(&self, centre: Point) -> usize {
-        self.items[self.tree.query(&centre).nearest_one::<SquaredEuclidean<f64>>().execute().item as usize] as usize
+    /// The spacing of the nearest node.
+    pub fn spacing_at(&self, centre: Point) -> f64 {
+        let nearest = self.tree.query(&centre).nearest_one::<SquaredEuclidean<f64>>().execute().item;
+        self.nodes.spacing[self.items[nearest as usize] as usize]
     }
 
     fn add_within(&self, centre: Point, radius2: f64, mirrored: bool, members: &mut Vec<Member>) {

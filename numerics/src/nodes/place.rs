@@ -13,9 +13,9 @@ use super::{front, lattice};
 use crate::control::{Control, Step};
 use crate::error::{Error, Result, require};
 use crate::frequency::Frequency;
-use crate::model::{Medium, Model};
+use crate::model::{Medium, Model, Surface};
 use crate::point::Point;
-use crate::settings::{Boundary, DEFAULT_PPW, Layout, NodeSettings, Top};
+use crate::settings::{Boundary, Layout, NodeSettings};
 
 /// Far more than one machine can factor, and well within the 32 bits of a node's index.
 pub const MAX_NODES: f64 = 2e8;
@@ -23,8 +23,6 @@ pub const MAX_NODES: f64 = 2e8;
 const FEWEST_WAVELENGTHS: f64 = 1e-6;
 /// The distance from the model to a layer, in spacings. It keeps the near field of every source off the layer.
 const MARGIN: f64 = 1.5;
-/// The reflection that a layer may return at the default nodes per wavelength.
-const REFLECTION: f64 = 1e-3;
 
 impl Nodes {
     /// Places nodes closer together where the waves are shorter, and absorbing layers around them.
@@ -36,13 +34,18 @@ impl Nodes {
 
     fn fill(model: &Model, frequency: Frequency, settings: &NodeSettings, control: Control) -> Result<Self> {
         let (grid, ppw) = (model.grid(), settings.ppw_for(model, frequency));
+        let settings = &NodeSettings { ppw: Some(ppw), ..settings.clone() };
         let surface = settings.surface_of(model);
-        let medium = Medium::new(model, frequency, None, &surface);
-        let field = SpacingField::new(model, &medium, Resolution::new(grid, frequency, ppw));
+        let medium = Medium::new(model, frequency, None, surface.clone());
+        let field = SpacingField::new(model, Resolution::new(grid, frequency, ppw));
         let lattice_spacing = (settings.layout != Layout::Adaptive).then(|| field.smallest());
         let spacing_at = |point: Point| lattice_spacing.unwrap_or_else(|| field.at(point));
 
-        let inner = Frame { low: grid.low(), high: grid.high() };
+        let mut inner = Frame { low: grid.low(), high: grid.high() };
+        if surface.is_free() {
+            inner.low[1] =
+                model.surface().map_or(grid.z0, |depths| depths.iter().copied().fold(f64::INFINITY, f64::min));
+        }
         let layered = |side: &Side| settings.boundary == Boundary::Pml && !(surface.is_free() && *side == Side::TOP);
         let margins: Vec<(Side, f64)> =
             Side::ALL.into_iter().filter(layered).map(|side| (side, margin(inner, side, &spacing_at))).collect();
@@ -52,18 +55,17 @@ impl Nodes {
         }
 
         let points = match settings.layout {
-            Layout::Adaptive => front::scatter(frame, &field, control)?,
+            Layout::Adaptive => front::scatter(frame, &surface, &field, control)?,
             Layout::Square => lattice::square(frame, spacing_at(inner.low)),
             Layout::Hex => lattice::hexagonal(frame, spacing_at(inner.low)),
         };
-        let reflection = REFLECTION * (DEFAULT_PPW / ppw).powi(3).clamp(1e-3, 1.0);
-        let (layers, mut placed) = Layers::build(frame, &margins, &points, &medium, reflection);
-        placed.extend(points.into_iter().map(|point| (point, role_inside(frame, settings, point))));
+        let (layers, mut placed) = Layers::build(frame, &margins, &points, &medium, settings.accuracy().reflection());
+        placed.extend(points.into_iter().map(|point| (point, role_inside(frame, &surface, settings, point))));
         sort_for_locality(&mut placed);
         control.report(Step::Placing, 1.0)?;
         Ok(Self {
             frequency,
-            settings: NodeSettings { ppw: Some(ppw), ..settings.clone() },
+            settings: settings.clone(),
             layers,
             points: placed.iter().map(|node| node.0).collect(),
             spacing: placed.par_iter().map(|node| spacing_at(node.0)).collect(),
@@ -76,6 +78,8 @@ impl Nodes {
 pub fn estimate_nodes(model: &Model, frequency: Frequency, settings: &NodeSettings) -> Result<f64> {
     Frequency::new(frequency.hz, frequency.damping)?;
     settings.validate()?;
+    let surface = settings.surface_of(model);
+    require(surface.is_level() || settings.layout == Layout::Adaptive, || Error::LatticeUnderTopography)?;
     let [width, depth] = model.grid().size();
     let wavelengths = frequency.omega().norm() * width.max(depth) / (TAU * model.some_speeds().fold(0.0, f64::max));
     let (hz, limit) = (frequency.hz, FEWEST_WAVELENGTHS);
@@ -86,7 +90,7 @@ pub fn estimate_nodes(model: &Model, frequency: Frequency, settings: &NodeSettin
         Layout::Adaptive => 1.1 * graded,
         Layout::Square => width * depth / smallest.powi(2),
         Layout::Hex => width * depth / (smallest.powi(2) * 0.75_f64.sqrt()),
-    };
+    } * if surface.is_free() { model.share_below_ground() } else { 1.0 };
     let rings = if settings.boundary == Boundary::Pml { 9.0 } else { 0.5 };
     Ok(inside + rings * 2.0 * (width + depth) * (inside / (width * depth)).sqrt() + 4.0 * rings * rings)
 }
@@ -104,8 +108,8 @@ fn margin(model: Frame, side: Side, spacing_at: &impl Fn(Point) -> f64) -> f64 {
     MARGIN * widest
 }
 
-fn role_inside(frame: Frame, settings: &NodeSettings, point: Point) -> Role {
-    if settings.top == Top::Free && Side::TOP.holds(frame, point) {
+fn role_inside(frame: Frame, surface: &Surface, settings: &NodeSettings, point: Point) -> Role {
+    if surface.holds(point) {
         Role::Surface
     } else if settings.boundary != Boundary::Pml && Side::ALL.iter().any(|side| side.holds(frame, point)) {
         Role::Edge

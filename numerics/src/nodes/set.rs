@@ -3,11 +3,12 @@
 use super::frame::{Frame, Side};
 use super::layers::Layers;
 use super::role::{ROLES, Role};
+use crate::accuracy::DEFAULT_PPW;
 use crate::error::{Mismatch, Result, require};
 use crate::frequency::Frequency;
-use crate::model::Grid;
+use crate::model::{Grid, Surface};
 use crate::point::Point;
-use crate::settings::{DEFAULT_PPW, NodeSettings, Top};
+use crate::settings::{NodeSettings, Top};
 
 /// Where the field of one model is computed at one frequency.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,14 +61,18 @@ impl Nodes {
         require(consistent, || Mismatch::Nodes.into())
     }
 
-    /// Refuses a model that the nodes do not cover, or whose top or edges are not theirs.
-    pub(crate) fn require_extent(&self, grid: Grid) -> Result<()> {
+    /// Refuses a model that the nodes do not cover, or whose surface or edges are not theirs.
+    pub(crate) fn require_extent(&self, grid: Grid, surface: &Surface) -> Result<()> {
         let (frame, model) = (self.frame(), Frame { low: grid.low(), high: grid.high() });
-        let fits = Side::ALL.into_iter().all(|side| {
+        let sides_fit = Side::ALL.into_iter().filter(|&side| side != Side::TOP || !surface.is_free()).all(|side| {
             let margin = (side.position(frame) - side.position(model)) * side.outward();
             if self.layers.lengths(side).is_empty() { margin == 0.0 } else { margin > 0.0 }
         });
-        require(fits, || Mismatch::Extent.into())
+        let fits_surface = |node: usize| match self.role(node) {
+            Role::Surface => surface.depth_of(self.points[node]).abs() < 1e-6 * self.spacing[node],
+            _ => !surface.holds(self.points[node]),
+        };
+        require(sides_fit && (0..self.points.len()).all(fits_surface), || Mismatch::Extent.into())
     }
 
     pub(crate) fn role(&self, node: usize) -> Role {

@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 
 use crate::frequency::Frequency;
-use crate::model::{Cells, Grid, Medium, Model, Property, bilinear};
+use crate::model::{Grid, Model, bilinear, locate};
 use crate::point::Point;
 
 /// The steepest change of spacing with distance. Steeper grading makes lopsided stencils.
-const MAX_SLOPE: f64 = 0.1;
+pub(crate) const MAX_SLOPE: f64 = 0.1;
 /// However long the waves, the model is meshed as if its area held this many wavelengths squared.
 const MESHED_WAVELENGTHS: f64 = 6.0;
 
@@ -54,7 +54,7 @@ pub(super) struct SpacingField {
 }
 
 impl SpacingField {
-    pub fn new(model: &Model, medium: &Medium, resolution: Resolution) -> Self {
+    pub fn new(model: &Model, resolution: Resolution) -> Self {
         let (low, size) = (model.grid().low(), model.grid().size());
         let (count, smallest) = resolution.survey(model);
         // One very slow sample must not make this grid much larger than the node set.
@@ -62,18 +62,20 @@ impl SpacingField {
         let shape = size.map(|length| (length / target).ceil() as usize + 1);
         let step = [0, 1].map(|axis| size[axis] / (shape[axis] - 1) as f64);
         let mut values = vec![0.0; shape[0] * shape[1]];
-        values.par_chunks_mut(shape[1]).enumerate().for_each_init(
-            <(Cells, Vec<f64>, Vec<f64>)>::default,
-            |(cells, mass, buoyancy), (i, column)| {
-                let corner = [low[0] + (i as f64 - 0.5) * step[0], low[1] - 0.5 * step[1]];
-                medium.lay(cells, corner, step, [1, shape[1]]);
-                medium.means(Property::MassReal, cells, mass);
-                medium.means(Property::Buoyancy, cells, buoyancy);
-                for ((spacing, mass), buoyancy) in column.iter_mut().zip(&*mass).zip(&*buoyancy) {
-                    *spacing = resolution.spacing((buoyancy / mass.abs()).sqrt());
-                }
-            },
-        );
+        let (grid, cell) = (model.grid(), [step[0] / model.grid().dx, step[1] / model.grid().dz]);
+        let rows: Vec<_> = (0..shape[1]).map(|j| box_weights(j, cell[1], grid.nz)).collect();
+        values.par_chunks_mut(shape[1]).enumerate().for_each_init(Vec::new, |slowness2, (i, column)| {
+            slowness2.clear();
+            slowness2.resize(grid.nz, 0.0_f32);
+            for (sample, weight) in box_weights(i, cell[0], grid.nx) {
+                let speeds = &model.vp()[sample * grid.nz..];
+                slowness2.iter_mut().zip(speeds).for_each(|(sum, speed)| *sum += weight / (speed * speed));
+            }
+            for (spacing, weights) in column.iter_mut().zip(&rows) {
+                let mean: f32 = weights.iter().map(|&(sample, weight)| weight * slowness2[sample]).sum();
+                *spacing = resolution.spacing(f64::from(mean).sqrt().recip());
+            }
+        });
         let mut field = Self { low, step, shape, values };
         field.limit_slope();
         field
@@ -111,4 +113,23 @@ impl SpacingField {
             self.values.reverse();
         }
     }
+}
+
+/// The weights on the samples of one axis that give the mean over box number `index`, which is `width` samples wide.
+/// The first box is centred on the first sample.
+fn box_weights(index: usize, width: f64, samples: usize) -> Vec<(usize, f32)> {
+    let (mut start, end) = ((index as f64 - 0.5) * width, (index as f64 + 0.5) * width);
+    let mut weights: Vec<(usize, f32)> = Vec::new();
+    while start < end {
+        let stop = end.min(start.floor() + 1.0);
+        let ((sample, fraction), share) = (locate(0.5 * (start + stop), samples), (stop - start) / width);
+        for (sample, part) in [(sample, 1.0 - fraction), (sample + 1, fraction)] {
+            match weights.last_mut().filter(|last| last.0 == sample) {
+                Some(last) => last.1 += (share * part) as f32,
+                None => weights.push((sample, (share * part) as f32)),
+            }
+        }
+        start = stop;
+    }
+    weights
 }

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use crate::discretisation::Discretisation;
 use crate::error::{Error, Result, require};
 use crate::nodes::{Frame, Role};
-use crate::point::Point;
+use crate::point::{Point, distance2};
 use crate::problem::Problem;
-use crate::rows::{Edge, Local, Workspace};
+use crate::rows::Edge;
 use crate::settings::Boundary;
 
 /// Samples of the source along each axis of a stencil's box.
@@ -47,16 +47,13 @@ pub fn edge_data(problem: &Problem, data: impl Fn(Point, [f64; 2]) -> Complex64)
 /// it is sampled a little beyond them. Add [`edge_data`] for a problem that has both.
 pub fn distributed_source(problem: &Problem, source: impl Fn(Point) -> Complex64 + Sync) -> Vec<Complex64> {
     let (problem, matrix) = (&*problem.discretisation, &*problem.matrix);
-    let terms = (0..matrix.size()).into_par_iter().map_init(Workspace::default, |work, node| {
+    let terms = (0..matrix.size()).into_par_iter().map(|node| {
         let edge = match problem.nodes.role(node) {
-            Role::Interior => {
-                work.recall_interior(problem, matrix, node);
-                None
-            }
-            Role::Edge if problem.nodes.settings.boundary != Boundary::Dirichlet => Some(work.edge(problem, node)),
+            Role::Interior => None,
+            Role::Edge if problem.nodes.settings.boundary != Boundary::Dirichlet => Some(Edge::new(problem, node)),
             _ => return Complex64::ZERO,
         };
-        row_term(problem, node, &work.local, edge, &source)
+        row_term(problem, node, matrix.row(node), edge, &source)
     });
     terms.collect()
 }
@@ -66,22 +63,23 @@ pub fn distributed_source(problem: &Problem, source: impl Fn(Point) -> Complex64
 fn row_term(
     problem: &Discretisation,
     node: usize,
-    local: &Local,
+    (columns, weights): (&[u32], &[Complex64]),
     edge: Option<Edge>,
     source: &impl Fn(Point) -> Complex64,
 ) -> Complex64 {
     let (centre, spacing) = (problem.nodes.points[node], problem.nodes.spacing[node]);
     // A solution that vanishes on the free surface leaves a remainder that can be mirrored in it.
-    let mirrored = local.members.iter().any(|member| member.mirrored);
+    let reach2 =
+        columns.iter().map(|&member| distance2(problem.nodes.points[member as usize], centre)).fold(0.0, f64::max);
+    let mirrored = problem.surface.depth_of(centre).powi(2) <= reach2;
     let origin = [centre[0], centre[1] - if mirrored { problem.surface.depth_of(centre) } else { 0.0 }];
     let place = |node: u32| [0, 1].map(|axis| (problem.nodes.points[node as usize][axis] - origin[axis]) / spacing);
-    let area = Frame::around(local.members.iter().map(|member| place(member.node)));
+    let area = Frame::around(columns.iter().map(|&member| place(member)));
     let solution = Particular::new(problem.medium.wavenumber2(centre) * spacing * spacing, area, |[x, z]| {
         source([origin[0] + x * spacing, origin[1] + z * spacing]) * spacing * spacing
     });
-    let applied = local.members.iter().zip(&local.row).map(|(member, weight)| {
-        weight * solution.derivative(0, 0, place(member.node)) * if member.mirrored { -1.0 } else { 1.0 }
-    });
+    let applied =
+        columns.iter().zip(weights).map(|(&member, weight)| weight * solution.derivative(0, 0, place(member)));
     let condition = edge.iter().flat_map(|edge| edge.operator.terms());
     applied.chain(condition.map(|(c, a, b)| -c * solution.derivative(a, b, place(node as u32)))).sum()
 }

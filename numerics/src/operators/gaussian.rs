@@ -2,13 +2,9 @@
 
 use std::f64::consts::{EULER_GAMMA, PI, TAU};
 
-use num_complex::Complex64;
-
-use super::source_terms::Term;
-use crate::discretisation::Discretisation;
+use crate::discretisation::{Discretisation, NEAREST_SOURCE, Source};
 use crate::model::Surface;
 use crate::point::{Point, distance2};
-use crate::rows::{NEAREST_SOURCE, Source};
 
 /// How many widths from its centre the Gaussian is followed.
 const EXTENT: f64 = 5.0;
@@ -23,6 +19,9 @@ pub(super) struct GaussianSource {
     /// As `[x][z]`.
     pub points: Vec<Source>,
     pub amplitudes: Vec<f64>,
+    /// In metres: its standard deviation, and how far it is followed.
+    pub width: f64,
+    pub extent: f64,
     low: Point,
     cell: [f64; 2],
     shape: [usize; 2],
@@ -36,7 +35,7 @@ impl GaussianSource {
         }
         let (edges, spacings) = (problem.edges(), &problem.nodes.spacing);
         let centre = [0, 1].map(|axis| centre[axis].clamp(edges.low[axis], edges.high[axis]));
-        let own = spacings[problem.neighbours.nearest(centre)];
+        let own = problem.neighbours.spacing_at(centre);
         // Nothing on the nodes tells a narrower source from this one.
         let width = width.max(1e-2 * NEAREST_SOURCE * own);
         let covered = problem.neighbours.within(centre, EXTENT * width);
@@ -45,21 +44,23 @@ impl GaussianSource {
         let size = [0, 1].map(|axis| (centre[axis] + EXTENT * width).min(edges.high[axis]) - low[axis]);
         let shape = size.map(|length| (length / step).ceil() as usize);
         let cell = [0, 1].map(|axis| size[axis] / shape[axis] as f64);
-        let mut gaussian = Self { low, cell, shape, surface: problem.surface.clone(), ..Self::default() };
+        let mut gaussian = Self {
+            width,
+            extent: EXTENT * width,
+            low,
+            cell,
+            shape,
+            surface: problem.surface.clone(),
+            ..Self::default()
+        };
         for index in (0..shape[0]).flat_map(|i| (0..shape[1]).map(move |j| [i, j])) {
             let position = [0, 1].map(|axis| low[axis] + (index[axis] as f64 + 0.5) * cell[axis]);
             let exponent = -0.5 * distance2(position, centre) / (width * width);
-            gaussian.amplitudes.push(exponent.exp() * cell[0] * cell[1] / (TAU * width * width));
-            gaussian.points.push(Source { position, spacing: spacings[problem.neighbours.nearest(position)] });
+            let amplitude = exponent.exp() * cell[0] * cell[1] / (TAU * width * width);
+            gaussian.amplitudes.push(if problem.surface.holds(position) { 0.0 } else { amplitude });
+            gaussian.points.push(problem.source(position));
         }
         gaussian
-    }
-
-    /// Adds up the points' terms, given as (row, point, term), into one for each row.
-    pub fn gather(&self, mut terms: Vec<Term>) -> Vec<(usize, Complex64)> {
-        terms.sort_by_key(|term| term.0);
-        let rows = terms.chunk_by(|a, b| a.0 == b.0);
-        rows.map(|row| (row[0].0, row.iter().map(|term| term.2 * self.amplitudes[term.1]).sum())).collect()
     }
 
     /// What the points' singularities add to the field at a place, over that of the smooth Gaussian.

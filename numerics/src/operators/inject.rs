@@ -1,16 +1,20 @@
 //! From sources to right-hand sides.
 
+use std::collections::{BTreeMap, HashMap};
+
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::gaussian::GaussianSource;
 use super::linear::{NodeWeights, Operator, gather, scatter};
-use super::source_terms::{Term, row_terms};
+use super::near_field::NearField;
 use crate::control::Control;
+use crate::discretisation::Discretisation;
 use crate::error::Result;
+use crate::local::{Patch, Stencil};
 use crate::point::Point;
 use crate::problem::Problem;
-use crate::rows::Source;
+use crate::rows::{Edge, PaperRows, Workspaces};
 use crate::settings::SolveSettings;
 use crate::warning::Warning;
 
@@ -19,12 +23,15 @@ pub struct Injection {
     pub(crate) problem: Problem,
     /// Of each source, at unit amplitude.
     pub(crate) right_hand_sides: Vec<NodeWeights>,
-    emitters: Emitters,
+    pub(super) emitters: Vec<Emitter>,
 }
 
-enum Emitters {
-    Points(Vec<Source>),
-    Gaussians(Vec<GaussianSource>),
+/// One source, as the sum of some near fields with their amplitudes. It has none if it lies on the free surface.
+#[derive(Default)]
+pub(super) struct Emitter {
+    pub parts: Vec<(NearField, f64)>,
+    /// If the parts are the points of a Gaussian.
+    points_of: Option<GaussianSource>,
 }
 
 impl Problem {
@@ -32,23 +39,24 @@ impl Problem {
     pub fn inject(&self, sources: &[Point], settings: &SolveSettings, control: Control) -> Result<Injection> {
         settings.validate()?;
         self.model().check_inside("source", sources)?;
-        control.go_on()?;
-        let problem = &*self.discretisation;
-        let emitters = match settings.source_width {
-            None => Emitters::Points(sources.iter().map(|&position| Source::at(problem, position)).collect()),
-            Some(width) => {
-                Emitters::Gaussians(sources.iter().map(|&at| GaussianSource::new(problem, at, width)).collect())
-            }
+        let (problem, patches) = (&*self.discretisation, Workspaces::default());
+        let prepare = |&position: &Point| {
+            control.go_on()?;
+            let emitter = patches.lend(|patch| Emitter::new(problem, &self.matrix, patch, position, settings));
+            Ok((emitter.interior_terms(problem, &self.matrix), emitter))
         };
-        let mut injection =
-            Injection { problem: self.clone(), right_hand_sides: vec![Vec::new(); sources.len()], emitters };
-        for (row, source, term) in control.run(|| injection.terms(|points| row_terms(problem, &self.matrix, points))) {
-            injection.right_hand_sides[source].push((row as u32, term));
-        }
-        Ok(injection)
+        control.run(|| {
+            let (mut right_hand_sides, emitters): (Vec<_>, Vec<_>) =
+                sources.par_iter().map(prepare).collect::<Result<_>>()?;
+            for (source, node, term) in edge_terms(problem, sources, settings) {
+                right_hand_sides[source].push((node as u32, term));
+            }
+            Ok(Injection { problem: self.clone(), right_hand_sides, emitters })
+        })
     }
 
-    /// Reasons why these sources will not radiate as a caller would expect.
+    /// Reasons why these sources will not radiate as a caller would expect. [`Solver::warnings`](crate::Solver::warnings)
+    /// has these and more.
     pub fn source_warnings(&self, sources: &[Point], settings: &SolveSettings) -> Vec<Warning> {
         let problem = &*self.discretisation;
         let (on_surface, below): (Vec<_>, Vec<_>) =
@@ -69,27 +77,99 @@ impl Problem {
     }
 }
 
-impl Injection {
-    /// Each source's terms, given those of any point sources.
-    pub(super) fn terms(&self, of_points: impl Fn(&[Source]) -> Vec<Term>) -> Vec<Term> {
-        match &self.emitters {
-            Emitters::Points(points) => of_points(points),
-            Emitters::Gaussians(gaussians) => {
-                let terms = |(source, gaussian): (usize, &GaussianSource)| {
-                    gaussian.gather(of_points(&gaussian.points)).into_iter().map(move |(row, term)| (row, source, term))
-                };
-                gaussians.iter().enumerate().flat_map(terms).collect()
-            }
+impl Emitter {
+    fn new(
+        problem: &Discretisation,
+        matrix: &sparse::Matrix,
+        patch: &mut Patch,
+        position: Point,
+        settings: &SolveSettings,
+    ) -> Self {
+        if problem.surface.holds(position) {
+            return Self::default();
         }
+        let source = problem.source(position);
+        let Some(width) = settings.source_width else {
+            return Self {
+                parts: vec![(NearField::of_point(problem, matrix, settings.component, patch, source), 1.0)],
+                points_of: None,
+            };
+        };
+        let gaussian = GaussianSource::new(problem, position, width);
+        let points: Vec<_> =
+            gaussian.points.iter().map(|point| point.position).zip(gaussian.amplitudes.iter().copied()).collect();
+        let whole = NearField::analytic(problem, source, gaussian.extent).or_elements(
+            problem,
+            matrix,
+            settings.component,
+            |tile| patch.smooth_source(&problem.table, tile, position, gaussian.width, &points),
+        );
+        if !whole.is_analytic() {
+            return Self { parts: vec![(whole, 1.0)], points_of: None };
+        }
+        let parts = gaussian
+            .points
+            .iter()
+            .map(|&point| NearField::analytic(problem, point, 0.0))
+            .zip(gaussian.amplitudes.iter().copied());
+        Self { parts: parts.collect(), points_of: Some(gaussian) }
     }
 
+    /// What each interior row near the source makes of its near field.
+    fn interior_terms(&self, problem: &Discretisation, matrix: &sparse::Matrix) -> NodeWeights {
+        let (points, mut terms, mut known) = (&problem.nodes.points, BTreeMap::new(), HashMap::new());
+        for (field, amplitude) in &self.parts {
+            known.clear();
+            for &row in &field.rows {
+                let (columns, weights) = matrix.row(row);
+                if !field.is_shared(problem) {
+                    known.clear();
+                }
+                let mut value = |node: u32| {
+                    *known.entry(node).or_insert_with(|| field.at(problem, points[row], points[node as usize], false))
+                };
+                let term: Complex64 = columns.iter().zip(weights).map(|(&node, weight)| weight * value(node)).sum();
+                *terms.entry(row as u32).or_insert(Complex64::ZERO) += amplitude * term;
+            }
+        }
+        terms.into_iter().collect()
+    }
+}
+
+/// The terms of the rows that hold an absorbing condition, as (source, node, term).
+fn edge_terms(problem: &Discretisation, sources: &[Point], settings: &SolveSettings) -> Vec<(usize, usize, Complex64)> {
+    let radiating =
+        sources.iter().enumerate().filter(|(_, at)| !problem.edge_nodes.is_empty() && !problem.surface.holds(**at));
+    let as_points = |(index, &at): (usize, &Point)| match settings.source_width {
+        None => (index, vec![(problem.source(at), 1.0)]),
+        Some(width) => {
+            let gaussian = GaussianSource::new(problem, at, width);
+            (index, gaussian.points.into_iter().zip(gaussian.amplitudes).collect())
+        }
+    };
+    let sources: Vec<(usize, Vec<_>)> = radiating.map(as_points).collect();
+    let terms = |(paper, stencil): &mut (PaperRows, Stencil), &node: &usize| {
+        let (edge, mut row, mut terms) = (Edge::new(problem, node), None, Vec::new());
+        for (index, points) in &sources {
+            let felt = points.iter().filter(|(point, _)| edge.feels(problem, point)).map(|(point, amplitude)| {
+                let row = row.get_or_insert_with(|| edge.row(problem, paper, stencil));
+                amplitude * edge.source_term(problem, stencil, row, point)
+            });
+            terms.extend(felt.reduce(|sum, term| sum + term).map(|term| (*index, node, term)));
+        }
+        terms
+    };
+    problem.edge_nodes.par_iter().with_min_len(16).map_init(Default::default, terms).flatten_iter().collect()
+}
+
+impl Injection {
     /// Takes the singularities of a Gaussian's points out of fields stored `[source][place]`.
     pub(crate) fn smooth(&self, places: &[Point], mut fields: Vec<Complex64>) -> Vec<Complex64> {
-        if let Emitters::Gaussians(gaussians) = &self.emitters {
-            fields.par_chunks_mut(places.len().max(1)).zip(gaussians).for_each(|(field, gaussian)| {
+        fields.par_chunks_mut(places.len().max(1)).zip(&self.emitters).for_each(|(field, emitter)| {
+            if let Some(gaussian) = &emitter.points_of {
                 field.iter_mut().zip(places).for_each(|(value, &place)| *value -= gaussian.singular_field(place));
-            });
-        }
+            }
+        });
         fields
     }
 }

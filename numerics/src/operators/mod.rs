@@ -4,8 +4,8 @@ mod distributed;
 mod gaussian;
 mod inject;
 mod linear;
+mod near_field;
 mod sample;
-mod source_terms;
 
 pub use distributed::{distributed_source, edge_data};
 pub use inject::Injection;

@@ -1,19 +1,26 @@
 //! From fields on the nodes to any points, with the same local solutions that made the rows.
 
+use std::collections::HashMap;
+
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::inject::Injection;
+use super::inject::{Emitter, Injection};
 use super::linear::{NodeWeights, Operator, gather, scatter};
-use super::source_terms::{Term, source_terms};
+use super::near_field::NearField;
 use crate::control::Control;
 use crate::discretisation::Discretisation;
 use crate::error::Result;
+use crate::local::Centre;
 use crate::point::Point;
 use crate::problem::Problem;
-use crate::rows::{Local, Source};
+use crate::rows::{RowBuilder, Site, for_each_tile};
+use crate::settings::Component;
+use crate::warning::Warning;
 
 const CHUNK: usize = 64;
+/// Of a model that has none, in kg/m3.
+const DEFAULT_DENSITY: f64 = 1000.0;
 
 /// The operator from a field on the nodes of one problem to its values at some points: receivers, or a grid.
 ///
@@ -21,6 +28,7 @@ const CHUNK: usize = 64;
 pub struct Sampling {
     pub(crate) problem: Problem,
     pub(crate) points: Vec<Point>,
+    component: Component,
     /// The nodes that are read, in order.
     pub(crate) nodes: Vec<u32>,
     /// The points' numbers in order of x, to find those near a source.
@@ -31,26 +39,59 @@ pub struct Sampling {
 impl Problem {
     /// Prepares to read the pressure at points inside the model.
     pub fn sample(&self, points: &[Point], control: Control) -> Result<Sampling> {
+        self.sample_component(points, Component::Pressure, control)
+    }
+
+    /// Reasons why these receivers will not record what a caller expects.
+    pub fn receiver_warnings(&self, receivers: &[Point], component: Component) -> Vec<Warning> {
+        let mute = || {
+            receivers.iter().filter(|&&at| component == Component::Pressure && self.discretisation.surface.holds(at))
+        };
+        mute()
+            .next()
+            .map(|&at| Warning::ReceiverOnSurface { at, count: mute().count(), of: receivers.len() })
+            .into_iter()
+            .collect()
+    }
+
+    /// Prepares to read any component at points inside the model.
+    pub fn sample_component(&self, points: &[Point], component: Component, control: Control) -> Result<Sampling> {
         self.model().check_inside("receiver", points)?;
         let problem = &*self.discretisation;
-        let row = |local: &mut Local, &point: &Point| {
+        let kind = if component == Component::Vz { Centre::Slope } else { Centre::Value };
+        let site =
+            |(index, &centre): (usize, &Point)| Site { index, centre, spacing: problem.neighbours.spacing_at(centre) };
+        let tile = |builder: &mut RowBuilder, sites: &[Site]| {
             control.go_on()?;
-            let (mut columns, mut values) = (Vec::new(), Vec::new());
-            if !problem.surface.holds(point) {
-                local.around_point(problem, point);
-                local.solve_row();
-                local.append_folded(1, &mut columns, &mut values);
-            }
-            Ok(columns.into_iter().zip(values).map(|(node, weight)| (node, -weight)).collect())
+            let (mut rows, mut columns, mut values) = (Vec::new(), Vec::new(), Vec::new());
+            builder.build(problem, sites, kind, |stencil, row| {
+                stencil.append_folded(row, &mut columns, &mut values);
+                // A slope's row is per spacing.
+                let factor = -factor(problem, component, stencil.centre)
+                    / if kind == Centre::Slope { stencil.spacing } else { 1.0 };
+                rows.push((
+                    sites[rows.len()].index,
+                    columns.drain(..).zip(values.drain(..).map(|weight| factor * weight)).collect(),
+                ));
+            });
+            Ok(rows)
         };
-        let rows: Vec<NodeWeights> = control
-            .run(|| points.par_iter().with_min_len(CHUNK).map_init(Local::default, row).collect::<Result<_>>())?;
+        let tiles = control.run(|| {
+            let sites = points
+                .par_iter()
+                .enumerate()
+                .filter(|(_, point)| kind == Centre::Slope || !problem.surface.holds(**point))
+                .map(site);
+            for_each_tile(problem, sites.collect(), tile)
+        })?;
+        let mut rows = vec![NodeWeights::new(); points.len()];
+        tiles.into_iter().flatten().for_each(|(index, row)| rows[index] = row);
         let mut read = vec![false; problem.nodes.points.len()];
         rows.iter().flatten().for_each(|&(node, _)| read[node as usize] = true);
         let nodes = (0..read.len() as u32).filter(|&node| read[node as usize]).collect();
         let mut by_x: Vec<u32> = (0..points.len() as u32).collect();
         by_x.sort_by(|&a, &b| points[a as usize][0].total_cmp(&points[b as usize][0]));
-        Ok(Sampling { problem: self.clone(), points: points.to_vec(), nodes, by_x, rows })
+        Ok(Sampling { problem: self.clone(), points: points.to_vec(), component, nodes, by_x, rows })
     }
 }
 
@@ -65,37 +106,48 @@ impl Sampling {
                 field.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
             }
         });
-        for (point, source, term) in sources.terms(|points| self.source_terms(&self.problem.discretisation, points)) {
-            field[point * count + source] += term;
+        let terms = |emitter: &Emitter| {
+            emitter.parts.iter().flat_map(|(near, amplitude)| self.missed(near, *amplitude)).collect()
+        };
+        for (source, terms) in sources.emitters.par_iter().map(terms).collect::<Vec<Vec<_>>>().into_iter().enumerate() {
+            terms.into_iter().for_each(|(point, term)| field[point * count + source] += term);
         }
         field
     }
 
-    /// What to add to the smooth field, as (point, source, value). Near a source no smooth solution fits, so its
-    /// singular field is taken off the nodes and put back at the point.
-    fn source_terms(&self, problem: &Discretisation, sources: &[Source]) -> Vec<Term> {
-        let prepare = |local: &mut Local, point: usize| {
-            local.around_point(problem, self.points[point]);
-            local.solve_row();
-        };
-        source_terms(problem, sources, self.near(problem, sources), prepare)
-    }
-
-    /// Pairs of (point, source) that lie close together.
-    fn near(&self, problem: &Discretisation, sources: &[Source]) -> Vec<(usize, usize)> {
-        let mut pairs = Vec::new();
-        for (index, source) in sources.iter().enumerate().filter(|(_, source)| !problem.surface.holds(source.position))
-        {
-            let ([x, z], reach) = (source.position, problem.source_reach(source.spacing));
-            let from = |x: f64| self.by_x.partition_point(|&point| self.points[point as usize][0] < x);
-            for &point in &self.by_x[from(x - reach)..from(x + reach)] {
-                let place = self.points[point as usize];
-                if (place[0] - x).powi(2) + (place[1] - z).powi(2) < reach * reach && !problem.surface.holds(place) {
-                    pairs.push((point as usize, index));
+    /// What the rows of the points beside a source miss of its near field, as (point, value).
+    fn missed(&self, near: &NearField, amplitude: f64) -> Vec<(usize, Complex64)> {
+        let (problem, position) = (&*self.problem.discretisation, near.source.position);
+        let from = |x: f64| self.by_x.partition_point(|&point| self.points[point as usize][0] < x);
+        let reach = near.reach();
+        let mut known = HashMap::new();
+        let term = |&point: &u32| {
+            let (place, row, nodes) = (self.points[point as usize], &self.rows[point as usize], &problem.nodes.points);
+            let reached =
+                row.first().is_some_and(|&(node, _)| near.is_felt(place, problem.nodes.spacing[node as usize]));
+            (reached && row.iter().all(|&(node, _)| near.covers(nodes[node as usize]))).then(|| {
+                if !near.is_shared(problem) {
+                    known.clear();
                 }
-            }
-        }
-        pairs
+                let mut value = |node: u32| {
+                    *known.entry(node).or_insert_with(|| near.at(problem, place, nodes[node as usize], false))
+                };
+                let own = factor(problem, self.component, place)
+                    * near.at(problem, place, place, self.component == Component::Vz);
+                let read: Complex64 = row.iter().map(|&(node, weight)| weight * value(node)).sum();
+                (point as usize, amplitude * (own - read))
+            })
+        };
+        self.by_x[from(position[0] - reach)..from(position[0] + reach)].iter().filter_map(term).collect()
+    }
+}
+
+/// What turns the field, or its derivative in z, into a component.
+fn factor(problem: &Discretisation, component: Component, at: Point) -> Complex64 {
+    let density = || problem.model.rho().map_or(DEFAULT_DENSITY, |_| problem.medium.buoyancy(at).recip());
+    match component {
+        Component::Pressure => Complex64::ONE,
+        Component::Vz => (Complex64::I * problem.medium.omega() * density()).inv(),
     }
 }
 

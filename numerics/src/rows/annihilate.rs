@@ -1,9 +1,6 @@
 //! The one idea behind every row: the small vector that nearly annihilates a set of local solutions.
 
-use crate::local::Scalar;
-
-/// Members are handled this many at a time, so that loops over them become vector instructions.
-pub(crate) const GROUP: usize = 16;
+use crate::local::{GROUP, Scalar};
 
 /// Finds the `row` r whose last weight is 1 and that minimises |r Psi|^2 + sum beta_j |r_j|^2.
 ///

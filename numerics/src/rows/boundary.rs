@@ -2,11 +2,11 @@
 
 use num_complex::Complex64;
 
-use super::differential::{Differential, outgoing};
-use super::local::{Local, NEAREST_SOURCE, Source};
+use super::differential::Differential;
 use super::paper::PaperRows;
 use super::regularise::Regularisation;
-use crate::discretisation::Discretisation;
+use crate::discretisation::{Discretisation, NEAREST_SOURCE, Source};
+use crate::local::{Centre, Stencil, outgoing};
 use crate::nodes::Side;
 use crate::point::Point;
 use crate::settings::Boundary;
@@ -43,16 +43,15 @@ impl Edge {
         Self { centre, spacing, k, operator }
     }
 
-    /// Fills the members and the row of `local`.
-    pub fn solve_row(&self, problem: &Discretisation, local: &mut Local, paper: &mut PaperRows) {
+    /// Finds the stencil, and returns a weight for each of its members.
+    pub fn row(&self, problem: &Discretisation, paper: &mut PaperRows, stencil: &mut Stencil) -> Vec<Complex64> {
+        (stencil.centre, stencil.spacing, stencil.kind) = (self.centre, self.spacing, Centre::Node);
         if problem.nodes.settings.boundary == Boundary::Dirichlet {
-            problem.neighbours.stencil(self.centre, 1, &mut local.members);
-            local.row = vec![Complex64::ONE];
-        } else {
-            problem.neighbours.stencil(self.centre, problem.boundary_stencil, &mut local.members);
-            let how = Regularisation::on_edges(&problem.settings);
-            local.row = paper.weights(&self.operator, self.k, &local.offsets(self.spacing), how);
+            problem.neighbours.stencil(self.centre, self.spacing, 1, &mut stencil.members);
+            return vec![Complex64::ONE];
         }
+        problem.neighbours.stencil(self.centre, self.spacing, problem.boundary_stencil, &mut stencil.members);
+        paper.weights(&self.operator, self.k, &stencil.offsets(), Regularisation::on_edges(&problem.settings))
     }
 
     /// Whether a source is near enough to give this row a right-hand side.
@@ -68,13 +67,19 @@ impl Edge {
     ///
     /// For a source on or beside the edge, B G is too sharp for the nodes to sample. There the condition is put on
     /// p - G instead, fading back to p over about a wavelength, and the source radiates as in open space.
-    pub fn source_term(&self, problem: &Discretisation, local: &Local, source: &Source) -> Complex64 {
+    pub fn source_term(
+        &self,
+        problem: &Discretisation,
+        stencil: &Stencil,
+        row: &[Complex64],
+        source: &Source,
+    ) -> Complex64 {
         let unresolved = unresolved(problem, source);
-        let (offsets, nearest) = (local.offsets(self.spacing), NEAREST_SOURCE * source.spacing / self.spacing);
+        let (offsets, nearest) = (stencil.offsets(), NEAREST_SOURCE * source.spacing / self.spacing);
         let term = |([x, z], sign): (Point, f64)| {
             let from = [(self.centre[0] - x) / self.spacing, (self.centre[1] - z) / self.spacing];
             let green = |[x, z]: &Point| outgoing(self.k * (from[0] + x).hypot(from[1] + z).max(nearest))[0];
-            let applied: Complex64 = local.row.iter().zip(&offsets).map(|(weight, at)| weight * green(at)).sum();
+            let applied: Complex64 = row.iter().zip(&offsets).map(|(weight, at)| weight * green(at)).sum();
             let phase = self.k.norm() * from[0].hypot(from[1]);
             let kept = 1.0 - unresolved * (-(phase / EXEMPT_PHASES[0]).powi(4)).exp();
             sign * if kept > 0.0 { applied - kept * self.operator.on_green(self.k, from) } else { applied }
@@ -99,12 +104,5 @@ fn condition(boundary: Boundary, k: Complex64) -> Vec<(Complex64, usize, usize)>
         Boundary::Abc2 => vec![(one, 1, 0), (-i * k, 0, 0), (-0.5 * i / k, 0, 2)],
         Boundary::Abc3 => vec![(one, 1, 0), (-i * k, 0, 0), (-0.75 * i / k, 0, 2), (0.25 / (k * k), 1, 2)],
         Boundary::Dirichlet | Boundary::Pml => vec![(one, 0, 0)],
-    }
-}
-
-impl Local {
-    /// The members' offsets in units of `spacing`.
-    pub(super) fn offsets(&self, spacing: f64) -> Vec<Point> {
-        self.members.iter().map(|member| member.offset.map(|c| c / spacing)).collect()
     }
 }

@@ -8,12 +8,12 @@ use std::collections::HashMap;
 use num_complex::Complex64;
 
 use crate::error::{Mismatch, Result};
-use crate::model::{Cells, Medium, Property};
+use crate::model::Medium;
 use crate::nodes::{Frame, Nodes, Role, Side};
 use crate::point::Point;
 
-/// Uniform slices into which the medium between two nodes of an edge is cut.
-const SLICES: usize = 12;
+/// The medium between two nodes of an edge is cut on its samples, and into at least this many uniform slices.
+const SLICES: f64 = 24.0;
 
 /// A compact rule for an operator A in one dimension: `mass . (A p) = stiffness . p` on three positions.
 #[derive(Clone, Copy)]
@@ -127,10 +127,29 @@ fn outward_rules(rings: &[f64], lengths: &[Complex64], k2: Complex64) -> HashMap
 
 /// The medium on the two intervals beside a node of an edge.
 #[derive(Default)]
-struct Slices {
-    cells: Cells,
-    /// By interval, then by [`Property`].
-    means: [[Vec<f64>; 4]; 2],
+struct Slices([Vec<Slice>; 2]);
+
+/// Integrals across one slice.
+struct Slice {
+    density: f64,
+    buoyancy: f64,
+    /// Of buoyancy times the squared wavenumber.
+    mass: Complex64,
+}
+
+impl Slice {
+    /// By Simpson's rule.
+    fn new(medium: &Medium, mut point: Point, axis: usize, [start, width]: [f64; 2]) -> Self {
+        let mut slice = Self { density: 0.0, buoyancy: 0.0, mass: Complex64::ZERO };
+        for (fraction, weight) in [(0.0, 1.0 / 6.0), (0.5, 2.0 / 3.0), (1.0, 1.0 / 6.0)] {
+            point[axis] = start + fraction * width;
+            let buoyancy = medium.buoyancy(point);
+            slice.density += weight * width / buoyancy;
+            slice.buoyancy += weight * width * buoyancy;
+            slice.mass += weight * width * buoyancy * medium.wavenumber2(point);
+        }
+        slice
+    }
 }
 
 impl Slices {
@@ -138,21 +157,26 @@ impl Slices {
     /// to those that leave it at two angles.
     fn rule(&mut self, medium: &Medium, three: &[Point], axis: usize) -> Rule {
         let positions = [0, 1, 2].map(|i| three[i][axis]);
-        let widths = [0, 1].map(|i| (positions[i + 1] - positions[i]) / SLICES as f64);
-        for (interval, means) in self.means.iter_mut().enumerate() {
-            let (mut corner, mut count) = (three[interval], [1, 1]);
-            corner[1 - axis] -= 0.5 * widths[interval];
-            count[axis] = SLICES;
-            medium.lay(&mut self.cells, corner, [widths[interval]; 2], count);
-            let properties = [Property::MassReal, Property::MassImaginary, Property::Buoyancy, Property::Density];
-            properties.into_iter().zip(means).for_each(|(property, out)| medium.means(property, &mut self.cells, out));
+        let grid = medium.grid();
+        let (origin, step) = (grid.low()[axis], [grid.dx, grid.dz][axis]);
+        for (ends, slices) in positions.windows(2).zip(&mut self.0) {
+            slices.clear();
+            let mut start = ends[0];
+            while start < ends[1] {
+                let end = ends[1].min(origin + step * ((start - origin) / step + 1.000_001).floor());
+                let count = (SLICES * (end - start) / (ends[1] - ends[0])).ceil();
+                let width = (end - start) / count;
+                slices.extend(
+                    (0..count as usize).map(|n| Slice::new(medium, three[1], axis, [start + n as f64 * width, width])),
+                );
+                start = end;
+            }
         }
         let spacing = 0.5 * (positions[2] - positions[0]);
         let k2 = medium.wavenumber2(three[1]);
         // When the waves are long, what reaches the layer is mostly near field, with a negative k_n^2.
         let steep = if k2.norm() * spacing * spacing > 0.1 { 0.85 * k2 } else { (-0.1 / (spacing * spacing)).into() };
-        let [grazing, oblique, normal] =
-            [0.0, 0.5, 1.0].map(|share| self.exact_row(medium.omega(), widths, share * steep));
+        let [grazing, oblique, normal] = [0.0, 0.5, 1.0].map(|share| self.exact_row(share * steep));
         // Scale the normal row by c and the oblique one by d so that grazing + c normal = d oblique, at the centre
         // and in the sum of the outer weights.
         let [g, o, n] = [grazing, oblique, normal].map(|row| [row[1], row[0] + row[2]]);
@@ -161,16 +185,13 @@ impl Slices {
     }
 
     /// The three weights that annihilate both solutions of (b p')' + b (k^2 - k_n^2) p = 0.
-    fn exact_row(&self, omega: Complex64, widths: [f64; 2], normal2: Complex64) -> [Complex64; 3] {
-        let [before, after] = [0, 1].map(|interval| {
-            let [real, imaginary, buoyancy, density] = &self.means[interval];
+    fn exact_row(&self, normal2: Complex64) -> [Complex64; 3] {
+        let [before, after] = self.0.each_ref().map(|slices| {
             // The transfer matrix of (p, b p') over the interval.
-            (0..SLICES).fold(
+            slices.iter().fold(
                 [[Complex64::ONE, Complex64::ZERO], [Complex64::ZERO, Complex64::ONE]],
-                |[top, bottom], s| {
-                    let inertia = density[s] * widths[interval];
-                    let spring = (omega * omega * Complex64::new(real[s], imaginary[s]) - normal2 * buoyancy[s])
-                        * widths[interval];
+                |[top, bottom], slice| {
+                    let (inertia, spring) = (slice.density, slice.mass - normal2 * slice.buoyancy);
                     let u = inertia * spring;
                     let cosine = 1.0 - u * (0.5 - u * (1.0 / 24.0 - u / 720.0));
                     let sinc = 1.0 - u * (1.0 / 6.0 - u * (1.0 / 120.0 - u / 5040.0));

@@ -2,21 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::accuracy::{self, Accuracy, DEFAULT_TOLERANCE};
 use crate::error::{Error, Result, require};
 use crate::frequency::Frequency;
 use crate::model::{Model, Surface};
-
-pub(crate) const DEFAULT_PPW: f64 = 6.0;
-/// Phase error grows with distance, so past this many wavelengths across a model the default rises.
-const LONG_MODEL: f64 = 300.0;
-const HIGHEST_DEFAULT_PPW: f64 = 8.0;
 
 /// Settings for placing nodes.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct NodeSettings {
-    /// Nodes per local wavelength; more is slower and more accurate. By default 6, rising slowly on long models
+    /// The relative error to stay under at the receivers, from 0.1 down to 0.0001. By default 0.01
+    pub tolerance: Option<f64>,
+    /// Nodes per local wavelength; more is slower and more accurate. By default, what the tolerance needs
     pub ppw: Option<f64>,
     /// How nodes are arranged
     pub layout: Layout,
@@ -48,7 +46,7 @@ pub enum Top {
     /// Waves leave through it, as through the other edges
     #[default]
     Absorbing,
-    /// A free surface, where the pressure is zero
+    /// A free surface, where the pressure is zero: the model's topography, or else its top row
     Free,
 }
 
@@ -75,23 +73,33 @@ impl NodeSettings {
     pub(crate) fn surface_of(&self, model: &Model) -> Surface {
         match self.top {
             Top::Absorbing => Surface::Open,
-            Top::Free => Surface::Level(model.grid().z0),
+            Top::Free => model.top(),
         }
+    }
+
+    /// As given or by default.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance.unwrap_or(DEFAULT_TOLERANCE)
+    }
+
+    pub(crate) fn accuracy(&self) -> Accuracy {
+        Accuracy::new(self.tolerance, self.ppw.unwrap_or(accuracy::ppw_for(self.tolerance(), 0.0)))
     }
 
     /// Nodes per wavelength, as given or by default.
     pub(crate) fn ppw_for(&self, model: &Model, frequency: Frequency) -> f64 {
         self.ppw.unwrap_or_else(|| {
+            // A waveguide can keep waves at the lowest speed all along the model.
             let [width, depth] = model.grid().size();
             let slowest = model.some_speeds().fold(f64::INFINITY, f64::min);
-            // The phase error per wavelength falls about as the sixth power of the spacing.
-            let growth = (width.max(depth) * frequency.hz / (slowest * LONG_MODEL)).powf(1.0 / 6.0);
-            (10.0 * DEFAULT_PPW * growth).round().clamp(10.0 * DEFAULT_PPW, 10.0 * HIGHEST_DEFAULT_PPW) / 10.0
+            accuracy::ppw_for(self.tolerance(), width.max(depth) * frequency.hz / slowest)
         })
     }
 
     /// Refuses values that cannot be used.
     pub fn validate(&self) -> Result<()> {
+        let (tolerance, expected) = (self.tolerance(), "a fraction from 0.1 down to 0.0001, such as 0.01 for 1%");
+        require((1e-4..=0.1).contains(&tolerance), || Error::setting("tolerance", tolerance, expected))?;
         if let Some(ppw) = self.ppw {
             let expected = "3 to 200 nodes per wavelength, or leave it out";
             require((3.0..=200.0).contains(&ppw), || Error::setting("ppw", ppw, expected))?;

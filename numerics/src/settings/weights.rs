@@ -159,7 +159,7 @@ impl WeightSettings {
     /// Nodes in an interior stencil, as given or by default.
     pub(crate) fn stencil_for(&self, nodes: &NodeSettings) -> usize {
         self.stencil.unwrap_or(match nodes.layout {
-            Layout::Adaptive => 15,
+            Layout::Adaptive => nodes.accuracy().stencil(),
             Layout::Square | Layout::Hex => 13,
         })
     }

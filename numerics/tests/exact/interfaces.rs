@@ -28,8 +28,8 @@ const BESIDE_THE_STEP: [Point; 6] =
 
 #[test]
 fn density_step() {
-    for below in [2200.0, 2700.0] {
-        assert!(density_step_error(&Run::at(6.0), below, &BESIDE_THE_STEP, &spread([SIZE[0], 1390.0])) < 0.01);
+    for below in [2200.0, 2700.0, 3500.0, 9000.0, 1000.0 / 3.5] {
+        assert!(density_step_error(&Run::at(6.0), below, &BESIDE_THE_STEP, &spread([SIZE[0], 1390.0])) < 0.004);
     }
 }
 
@@ -37,21 +37,13 @@ fn density_step() {
 fn receivers_on_the_sea_floor() {
     let receivers: Vec<Point> =
         (0..100).map(|n| [7.0 + 20.0 * f64::from(n), [600.0, 601.0, 598.0][n as usize % 3]]).collect();
-    assert!(density_step_error(&Run::at(6.0), 2200.0, &BESIDE_THE_STEP, &receivers) < 0.01);
+    assert!(density_step_error(&Run::at(6.0), 2200.0, &BESIDE_THE_STEP, &receivers) < 0.004);
 }
 
-/// The Born series diverges here, so this is the direct solve. It is past the 1% range, and draws a warning that
-/// advises a higher `--ppw`.
 #[test]
 fn water_against_air() {
-    assert!(
-        density_step_error(
-            &Run::at(6.0).ppw(12.0),
-            1.2,
-            &[[1011.0, 103.0], [400.0, 500.0]],
-            &spread([SIZE[0], 1390.0])
-        ) < 0.02
-    );
+    let sources = [[1011.0, 103.0], [400.0, 500.0]];
+    assert!(density_step_error(&Run::at(6.0), 1.2, &sources, &spread([SIZE[0], 1390.0])) < 0.01);
 }
 
 const CENTRE: Point = [1000.0, 700.0];

@@ -1,9 +1,11 @@
 //! The numerics against exact fields and identities. No test here needs outside data.
 
+mod guides;
 mod identities;
 mod interfaces;
 mod operators;
 mod refusals;
+mod topography;
 mod uniform;
 
 use std::f64::consts::FRAC_PI_4;
@@ -48,6 +50,11 @@ impl Run {
 
     fn ppw(mut self, ppw: f64) -> Self {
         self.nodes.ppw = Some(ppw);
+        self
+    }
+
+    fn tolerance(mut self, tolerance: f64) -> Self {
+        self.nodes.tolerance = Some(tolerance);
         self
     }
 

@@ -135,3 +135,14 @@ fn slivers_and_other_scales() {
         assert!(Run::at(hz).error(&water(size), &sources, &spread(size), |s, r| green(wavenumber(hz), s, r)) < 0.005);
     }
 }
+
+#[test]
+fn any_tolerance_is_met_and_a_looser_one_takes_fewer_nodes() {
+    let (size, sources) = ([6000.0, 600.0], [[100.0, 20.0], [3000.0, 400.0]]);
+    let counts = [0.1, 0.01, 0.001, 0.0001].map(|tolerance| {
+        let run = Run::at(10.0).free().tolerance(tolerance);
+        assert!(run.error(&water(size), &sources, &spread(size), with_ghost(wavenumber(10.0))) < tolerance);
+        run.place(&water(size)).unwrap().points().len()
+    });
+    assert!(counts.is_sorted_by(|a, b| a < b), "{counts:?}");
+}

@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::band::{Band, Part};
+use super::front::{Front, PARALLEL_NODES};
 use super::graph::Graph;
 use super::line::{Line, Site, sites};
-use super::{Front, PARALLEL_NODES};
 
 /// Regions up to this size are eliminated whole. Smaller fronts save arithmetic, but lose as much time in overhead.
 const LEAF_SITES: usize = 32;

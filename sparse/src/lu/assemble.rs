@@ -5,7 +5,8 @@ use num_traits::Zero;
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
-use super::{Factored, Frontal};
+use super::factored::Factored;
+use super::panel::Frontal;
 use crate::Result;
 use crate::analysis::Front;
 use crate::dense::{Real, narrow, vectorised};

@@ -5,7 +5,7 @@ use faer::{MatMut, MatRef};
 use num_complex::{Complex, Complex64};
 use num_traits::Zero;
 
-use super::Factored;
+use super::factored::Factored;
 use super::forward::{Reduced, add_at};
 use super::panel::swap_rows;
 use crate::Result;

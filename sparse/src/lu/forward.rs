@@ -4,8 +4,8 @@ use faer::{MatMut, MatRef};
 use num_complex::Complex;
 use num_traits::Zero;
 
+use super::factored::{Factored, for_children};
 use super::panel::swap_rows;
-use super::{Factored, for_children};
 use crate::Result;
 use crate::analysis::{Front, indices, union};
 use crate::dense::{Real, narrow, subtract_product};

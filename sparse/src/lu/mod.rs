@@ -15,21 +15,23 @@
 
 mod assemble;
 mod backward;
+mod factored;
 mod forward;
 mod panel;
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use num_complex::{Complex, Complex64};
+use num_complex::Complex64;
 
 use crate::analysis::{Front, PARALLEL_NODES};
 use crate::dense::Real;
-use crate::memory::{Pool, Scratch};
+use crate::memory::Pool;
 use crate::right_hand_sides::RightHandSides;
 use crate::system::System;
 use crate::{Error, Result};
-use panel::Panel;
+use factored::{Factored, for_children};
+use panel::Frontal;
 
 /// Told the fraction done, from any thread. Breaking stops the work with [`Error::Cancelled`].
 pub type Progress<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
@@ -58,52 +60,6 @@ impl<R: Real> Lu<R> {
         let reduced = forward::sweep(root, &self.root, sides, pool)?;
         backward::sweep(system, &self.root, reduced.as_ref(), sides, wanted, pool)
     }
-}
-
-/// The factors of a subtree. It has the shape of its [`Front`].
-struct Factored<R> {
-    panels: Vec<Panel<R>>,
-    /// Rows taken over from the children.
-    inherited: usize,
-    /// Rows eliminated here.
-    eliminated: usize,
-    /// All the front's rows.
-    size: usize,
-    children: Vec<Factored<R>>,
-}
-
-impl<R: Real> Factored<R> {
-    fn entries(&self) -> usize {
-        let own: usize = self.panels.iter().map(Panel::entries).sum();
-        own + self.children.iter().map(Self::entries).sum::<usize>()
-    }
-
-    /// For each row that child number `child` did not eliminate, its row in this front. Ascending.
-    fn rows_of_child(&self, front: &Front, child: usize) -> impl Iterator<Item = usize> {
-        let delayed = |child: usize| self.children[child].delayed(&front.children[child]);
-        let first = (0..child).map(delayed).sum::<usize>();
-        let boundary = front.children[child].in_parent.iter().map(|&row| row as usize + self.inherited);
-        (first..first + delayed(child)).chain(boundary)
-    }
-
-    fn delayed(&self, front: &Front) -> usize {
-        self.size - self.eliminated - front.boundary.len()
-    }
-}
-
-/// A front's dense matrix.
-struct Frontal<'a, R> {
-    values: Scratch<'a, Complex<R>>,
-    size: usize,
-    stride: usize,
-}
-
-/// Runs `task` on the number of each child of `front`, in parallel where that pays.
-fn for_children<T: Send>(front: &Front, task: impl Fn(usize) -> Result<T> + Sync) -> Result<[Option<T>; 2]> {
-    let run = |child: usize| (child < front.children.len()).then(|| task(child)).transpose();
-    let (a, b) =
-        if front.subtree().len() < PARALLEL_NODES { (run(0), run(1)) } else { rayon::join(|| run(0), || run(1)) };
-    Ok([a?, b?])
 }
 
 struct Job<'a> {

@@ -7,10 +7,16 @@ use faer::{MatMut, MatRef};
 use num_complex::Complex;
 use num_traits::Float;
 
-use super::Frontal;
 use crate::Result;
 use crate::dense::{Real, Triangles, factor, subtract_product};
-use crate::memory::{Buffer, Pool};
+use crate::memory::{Buffer, Pool, Scratch};
+
+/// A front's dense matrix.
+pub(super) struct Frontal<'a, R> {
+    pub values: Scratch<'a, Complex<R>>,
+    pub size: usize,
+    pub stride: usize,
+}
 
 /// Pivots in a panel: deep enough for products at full speed, and few enough for its factors to stay in the cache.
 const WIDTH: usize = 96;

@@ -1,0 +1,89 @@
+//! What a tolerance asks of each part of the method.
+//!
+//! The error falls as about the fifth power of the spacing, and the error of phase as the sixth. Every other error is
+//! kept in step with that, so that neither a tighter tolerance nor more nodes leaves one behind.
+
+pub(crate) const DEFAULT_TOLERANCE: f64 = 0.01;
+/// Nodes per wavelength at the default tolerance, on paths of up to `LONG_PATH` wavelengths.
+pub(crate) const DEFAULT_PPW: f64 = 6.0;
+const LONG_PATH: f64 = 300.0;
+const FEWEST_PPW: f64 = 4.0;
+/// Longer paths are not believed: they come from a speck of something slow, which no wave stays in.
+const LONGEST_PATH: f64 = 1700.0;
+/// The power of the spacing at which the error falls.
+pub(crate) const ORDER: i32 = 5;
+
+/// The nodes per wavelength that meet a tolerance on paths of this many wavelengths, to a tenth.
+pub(crate) fn ppw_for(tolerance: f64, wavelengths: f64) -> f64 {
+    let tightening = DEFAULT_TOLERANCE / tolerance;
+    let phase = (tightening * wavelengths.min(LONGEST_PATH) / LONG_PATH).powf(1.0 / 6.0);
+    let rows = tightening.powf(f64::from(ORDER).recip());
+    // The three-point rules along the absorbing layers converge at about the third power, and take over below 0.001.
+    let edges = (tightening / 2.5).cbrt();
+    (10.0 * (DEFAULT_PPW * rows.max(phase).max(edges)).max(FEWEST_PPW)).round() / 10.0
+}
+
+/// The errors allowed to the parts.
+#[derive(Clone, Copy)]
+pub(crate) struct Accuracy {
+    /// The error aimed at, over the default tolerance.
+    share: f64,
+    /// The same for the tolerance alone.
+    asked: f64,
+}
+
+impl Accuracy {
+    /// The aim is the error that the nodes per wavelength allow, or any tighter tolerance that was given.
+    pub fn new(tolerance: Option<f64>, ppw: f64) -> Self {
+        let given = tolerance.map(|tolerance| tolerance / DEFAULT_TOLERANCE);
+        let share = (DEFAULT_PPW / ppw).powi(ORDER).min(given.unwrap_or(f64::INFINITY)).clamp(1e-3, 10.0);
+        Self { share, asked: given.unwrap_or(1.0) }
+    }
+
+    /// What an absorbing layer may return.
+    pub fn reflection(self) -> f64 {
+        1e-3 * self.share
+    }
+
+    /// The r.m.s. error of finite elements in a field of unit size. Where tiles meet, it scatters.
+    pub fn elements(self) -> f64 {
+        2e-4 * self.share
+    }
+
+    /// The most unknowns that elements get along one radian, however fine the medium's layers.
+    pub fn unknowns_per_radian(self) -> f64 {
+        7.0 * self.share.powf(-0.2)
+    }
+
+    /// The distance, in the closest spacing, over which samples may be averaged.
+    pub fn grain(self) -> f64 {
+        0.12 * self.share.min(1.0).powf(0.2)
+    }
+
+    /// About what a row leaves of a true field of unit size, where the medium varies.
+    pub fn row_residual(self) -> f64 {
+        0.25 * self.elements()
+    }
+
+    /// How far outside a stencil, in spacings, a source is still too near for its field to count as smooth.
+    /// Rows at strong `contrasts` cancel near fields less well, and what they miss may excite a guided wave.
+    pub fn source_margin(self, contrasts: bool) -> f64 {
+        let margin = (1.5 - self.share.ln()).max(1.0);
+        if contrasts { margin + (3.5 - self.share.ln()).clamp(1.5, 6.0) } else { margin }
+    }
+
+    /// The weight of a uniform medium's near fields among the real medium's solutions. They are not exact there.
+    pub fn near_field_weight(self) -> f64 {
+        (4.0 * self.share).min(1.0)
+    }
+
+    /// Whether factors in single precision, with errors up to 2e-4, would show.
+    pub fn needs_double_precision(self) -> bool {
+        self.asked < 0.1
+    }
+
+    /// Nodes in a stencil among scattered nodes. Four more cancel two more orders of harmonics.
+    pub fn stencil(self) -> usize {
+        if self.asked < 0.05 { 19 } else { 15 }
+    }
+}
