@@ -39,6 +39,8 @@ pub(super) mod trace {
     pub const GELEV: usize = 41;
     pub const SELEV: usize = 45;
     pub const SDEPTH: usize = 49;
+    pub const GDEL: usize = 53;
+    pub const SDEL: usize = 57;
     pub const SCALEL: usize = 69;
     pub const SCALCO: usize = 71;
     pub const SX: usize = 73;
@@ -68,6 +70,8 @@ pub(super) mod extension {
     pub const RECEIVER_DEPTH: usize = 41;
     pub const SELEV: usize = 49;
     pub const SDEPTH: usize = 57;
+    pub const GDEL: usize = 65;
+    pub const SDEL: usize = 73;
     pub const SX: usize = 97;
     pub const GX: usize = 113;
     pub const NS: usize = 137;
@@ -75,6 +79,9 @@ pub(super) mod extension {
     pub const CDP_X: usize = 161;
     pub const NAME: usize = 233;
 }
+
+/// The trace identification code of the vertical component of a sensor.
+pub(super) const VERTICAL_COMPONENT: i16 = 12;
 
 /// A header to read. Fields past its end read as zero.
 #[derive(Clone, Copy)]

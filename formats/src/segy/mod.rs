@@ -12,7 +12,7 @@ mod shots;
 mod write;
 
 use fields::{FILE_HEADER_BYTES, Header, TEXT_BYTES, extension, file, trace};
-pub use shots::{ShotFile, ShotTrace};
+pub use shots::{Elevations, ShotFile, ShotTrace};
 pub use write::{GatherLayout, GatherWriter, write_model};
 
 use crate::bytes::Bytes;

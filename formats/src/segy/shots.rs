@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::fields::{Header, TRACE_HEADER_BYTES, extension, trace};
+use super::fields::{Header, TRACE_HEADER_BYTES, VERTICAL_COMPONENT, apply_scalar, extension, trace};
 use super::{Container, TraceFile};
 use crate::archive;
 use crate::bytes::Bytes;
@@ -21,6 +21,23 @@ pub struct ShotTrace {
     /// x and depth, in metres.
     pub source: [f64; 2],
     pub receiver: [f64; 2],
+}
+
+/// The heights in one trace's header, in metres, with the meanings that the standard gives them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Elevations {
+    /// The elevation of the surface at the source.
+    pub source_surface: f64,
+    /// Below that surface.
+    pub source_depth: f64,
+    /// The elevation of the receiver group.
+    pub receiver: f64,
+    /// Below that elevation. Only revision 2 has a field for it.
+    pub receiver_depth: f64,
+    /// The elevation of the seismic datum, at the source and at the receiver.
+    pub datums: [f64; 2],
+    /// What x and heights are rounded to.
+    pub steps: [f64; 2],
 }
 
 /// A SEG-Y or SU file of shot records.
@@ -61,6 +78,39 @@ impl ShotFile {
         self.0.headers().map(|header| self.locate(header)).collect()
     }
 
+    /// Whether a trace is marked as the vertical component of a geophone.
+    pub fn is_vertical(&self, index: usize) -> bool {
+        self.0.headers().nth(index).is_some_and(|header| header.i16(trace::TRID) == VERTICAL_COMPONENT)
+    }
+
+    /// How far below the surface a trace's source is, in metres.
+    pub fn source_depth(&self, index: usize) -> f64 {
+        self.0.headers().nth(index).map_or(0.0, |header| self.heights(header).source_depth)
+    }
+
+    /// One for each of the traces of [`Self::geometry`].
+    pub fn elevations(&self) -> Vec<Elevations> {
+        self.seismic_headers().map(|header| self.heights(header)).collect()
+    }
+
+    fn heights(&self, header: Header) -> Elevations {
+        let unit = self.metres_per_unit();
+        let height = |byte, extended| header.scaled(byte, trace::SCALEL, extended) * unit;
+        Elevations {
+            source_surface: height(trace::SELEV, extension::SELEV),
+            source_depth: height(trace::SDEPTH, extension::SDEPTH),
+            receiver: height(trace::GELEV, extension::GELEV),
+            receiver_depth: header.extended(extension::RECEIVER_DEPTH) * unit,
+            datums: [height(trace::SDEL, extension::SDEL), height(trace::GDEL, extension::GDEL)],
+            steps: [trace::SCALCO, trace::SCALEL].map(|scalar| apply_scalar(unit, header.i16(scalar))),
+        }
+    }
+
+    /// Codes 3 to 10 mark dummies, time breaks, sweeps and gun signatures.
+    fn seismic_headers(&self) -> impl Iterator<Item = Header<'_>> {
+        self.0.headers().filter(|header| !(3..=10).contains(&header.i16(trace::TRID)))
+    }
+
     fn metres_per_unit(&self) -> f64 {
         if self.0.is_in_feet() { FOOT } else { 1.0 }
     }
@@ -84,9 +134,7 @@ impl ShotFile {
     /// The headers of the seismic traces, checked to describe a line along x, with notes for the user.
     pub fn geometry(&self) -> Result<(Vec<ShotTrace>, Vec<String>)> {
         const FIX: &str = "give the sources and receivers as tables";
-        // Codes 3 to 10 mark dummies, time breaks, sweeps and gun signatures.
-        let headers: Vec<Header> =
-            self.0.headers().filter(|header| !(3..=10).contains(&header.i16(trace::TRID))).collect();
+        let headers: Vec<Header> = self.seismic_headers().collect();
         ensure!(!headers.is_empty(), "every trace is an auxiliary one; {FIX}");
         ensure!(!headers[0].is_geographic(), "the coordinates are angles, not lengths; {FIX}");
         let ends =

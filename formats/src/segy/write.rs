@@ -2,7 +2,9 @@
 
 use std::io::Write;
 
-use super::fields::{FILE_HEADER_BYTES, NewHeader, TEXT_BYTES, TRACE_HEADER_BYTES, file, su, trace};
+use super::fields::{
+    FILE_HEADER_BYTES, NewHeader, TEXT_BYTES, TRACE_HEADER_BYTES, VERTICAL_COMPONENT, file, su, trace,
+};
 use super::{Container, ShotTrace, cards};
 use crate::error::{Result, ensure, invalid};
 use crate::samples::Endian;
@@ -92,6 +94,7 @@ fn whole(what: &str, value: f64) -> Result<i32> {
 pub struct GatherLayout {
     common: Common,
     channels: i16,
+    is_vertical: bool,
 }
 
 impl GatherLayout {
@@ -105,7 +108,12 @@ impl GatherLayout {
         );
         let common = Common::new(container, samples, microseconds as u16, reach, "shorten the duration or raise dt")?;
         // The count is advice that readers do without, so one that does not fit is left out.
-        Ok(Self { common, channels: channels.try_into().unwrap_or(0) })
+        Ok(Self { common, channels: channels.try_into().unwrap_or(0), is_vertical: false })
+    }
+
+    /// Whether to mark the traces as the vertical component of a geophone.
+    pub fn vertical(self, is_vertical: bool) -> Self {
+        Self { is_vertical, ..self }
     }
 
     /// The size of a file with this many traces.
@@ -117,7 +125,7 @@ impl GatherLayout {
     /// Writes the file headers, with `text` in the textual one.
     pub fn start<W: Write>(&self, mut out: W, text: &[String]) -> Result<GatherWriter<W>> {
         self.common.start(&mut out, text, self.channels, 1)?;
-        Ok(GatherWriter { out, common: self.common, written: 0 })
+        Ok(GatherWriter { out, common: self.common, is_vertical: self.is_vertical, written: 0 })
     }
 }
 
@@ -125,11 +133,18 @@ impl GatherLayout {
 pub struct GatherWriter<W> {
     out: W,
     common: Common,
+    is_vertical: bool,
     written: usize,
 }
 
 impl<W: Write> GatherWriter<W> {
+    /// For a survey whose surface and datum are both at z = 0.
     pub fn write(&mut self, place: &ShotTrace, samples: &[f32]) -> Result<()> {
+        self.write_on_land(place, 0.0, 0.0, samples)
+    }
+
+    /// `ground` is the z of the surface at the source, and `datum` the elevation of z = 0.
+    pub fn write_on_land(&mut self, place: &ShotTrace, ground: f64, datum: f64, samples: &[f32]) -> Result<()> {
         let common = self.common;
         self.written += 1;
         let mut header = common.header(self.written)?;
@@ -138,8 +153,16 @@ impl<W: Write> GatherWriter<W> {
         header.long(trace::OFFSET, whole("an offset", place.receiver[0] - place.source[0])?);
         header.long(trace::SX, common.scaled(place.source[0])?);
         header.long(trace::GX, common.scaled(place.receiver[0])?);
-        header.long(trace::SDEPTH, common.scaled(place.source[1])?);
-        header.long(trace::GELEV, common.scaled(-place.receiver[1])?);
+        // The difference of two rounded elevations gives the source back with one rounding, not two.
+        let (surface, source) = (common.scaled(datum - ground)?, common.scaled(datum - place.source[1])?);
+        header.long(trace::SELEV, surface);
+        header.long(trace::SDEPTH, whole("a source depth", f64::from(surface) - f64::from(source))?);
+        header.long(trace::GELEV, common.scaled(datum - place.receiver[1])?);
+        header.long(trace::GDEL, common.scaled(datum)?);
+        header.long(trace::SDEL, common.scaled(datum)?);
+        if self.is_vertical {
+            header.short(trace::TRID, VERTICAL_COMPONENT);
+        }
         common.write(&mut self.out, header, samples)
     }
 }

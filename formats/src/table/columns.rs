@@ -10,6 +10,8 @@ use crate::error::{Result, bail, ensure, quoted};
 pub(super) struct Column {
     /// Which of the wanted names it has.
     pub name: &'static str,
+    /// False if the table has no header.
+    pub is_named: bool,
     pub values: Vec<f64>,
 }
 
@@ -49,7 +51,9 @@ pub(super) fn read(
     orders: &[&[usize]],
     notes: &mut Vec<String>,
 ) -> Result<Vec<Option<Column>>> {
-    let (mut places, first_line, width) = match locate_header(sheet, wanted) {
+    let header = locate_header(sheet, wanted);
+    let is_named = header.is_some();
+    let (mut places, first_line, width) = match header {
         Some(header) => {
             let places = wanted.iter().map(|wanted| find(&header, wanted)).collect::<Result<Vec<_>>>()?;
             (places, header.line + 1, header.cells.len())
@@ -90,7 +94,7 @@ pub(super) fn read(
         let scale = scale(wanted, &place, notes)?;
         let values: Vec<f64> = values[index..].iter().step_by(count).map(|value| value * scale).collect();
         ensure!(values.iter().all(|value| value.is_finite()), "column {} holds a number too large to use", place.name);
-        columns.push(Some(Column { name: place.name, values }));
+        columns.push(Some(Column { name: place.name, is_named, values }));
         index += 1;
     }
     Ok(columns)

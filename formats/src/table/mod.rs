@@ -6,6 +6,7 @@
 mod columns;
 mod matrix;
 mod number;
+mod profile;
 mod sheet;
 mod unnamed;
 mod wanted;
@@ -14,8 +15,9 @@ use std::path::Path;
 
 use columns::Column;
 pub(crate) use matrix::parse_matrix;
+pub use profile::{Profile, Vertical, read_profile};
 use sheet::{NO_SEPARATOR, Sheet};
-use wanted::Wanted;
+use wanted::{Wanted, X};
 
 use crate::error::{Result, ensure};
 use crate::length::LENGTH_UNITS;
@@ -26,6 +28,8 @@ use crate::text;
 pub struct Points {
     /// x and depth, in metres.
     pub points: Vec<[f64; 2]>,
+    /// Whether the table held elevations, whose negatives the depths are.
+    pub is_height: bool,
     /// Each point's shot, where a receiver table has such a column.
     pub shots: Option<Vec<i64>>,
     /// What was inferred, for the user to see.
@@ -42,11 +46,6 @@ pub struct Series {
     pub notes: Vec<String>,
 }
 
-const X: Wanted = Wanted {
-    names: &["x", "sx", "gx", "rx", "xs", "xr", "distance", "position", "easting"],
-    units: &LENGTH_UNITS,
-    required: true,
-};
 const Z: Wanted = Wanted {
     names: &["z", "depth", "sdepth", "gdepth", "sz", "gz", "rz", "zs", "zr", "elevation", "elev", "gelev", "y"],
     units: &LENGTH_UNITS,
@@ -107,7 +106,7 @@ pub fn parse_points(text: &str, shots: bool) -> Result<Points> {
         notes.push("no column z: took column y as depth".into());
     }
     let points = x.values.into_iter().zip(z.values).map(|(x, z)| [x, if is_height { 0.0 - z } else { z }]).collect();
-    Ok(Points { points, shots: columns.next().map(whole_numbers).transpose()?, notes })
+    Ok(Points { points, is_height, shots: columns.next().map(whole_numbers).transpose()?, notes })
 }
 
 fn whole_numbers(column: Column) -> Result<Vec<i64>> {

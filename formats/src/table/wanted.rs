@@ -1,6 +1,7 @@
 //! The columns that readers look for, and the names that people give them.
 
 use super::sheet::Row;
+use crate::length::LENGTH_UNITS;
 
 /// A column that a reader looks for.
 pub(super) struct Wanted {
@@ -10,6 +11,12 @@ pub(super) struct Wanted {
     pub units: &'static [(&'static str, f64)],
     pub required: bool,
 }
+
+pub(super) const X: Wanted = Wanted {
+    names: &["x", "sx", "gx", "rx", "xs", "xr", "distance", "position", "easting"],
+    units: &LENGTH_UNITS,
+    required: true,
+};
 
 impl Wanted {
     pub fn is_named_in(&self, row: &Row) -> bool {
