@@ -37,7 +37,7 @@ pub struct Survey {
     pub memory: f64,
 }
 
-/// The pressure at the receivers, frequency by frequency.
+/// What the receivers record, frequency by frequency: the pressure, unless [`Survey::solve`] names another component.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Data {
@@ -57,7 +57,7 @@ impl Data {
     }
 }
 
-/// The pressure at the receivers, in time.
+/// What the receivers record, in time.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Gathers {

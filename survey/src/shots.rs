@@ -1,6 +1,6 @@
 //! All the shots at one frequency, a block at a time, so that memory does not grow with their number.
 
-use numerics::{Complex64, Control, Grid, Point, Sampling, Solver, Step, Warning};
+use numerics::{Complex64, Control, Grid, Model, Point, Sampling, Solver, Step, Warning};
 
 use crate::geometry::Geometry;
 
@@ -25,7 +25,7 @@ pub struct Rows {
     pub receivers: Vec<Complex64>,
     /// On the nodes.
     pub nodes: Vec<Complex64>,
-    /// On the grid, as `[source][x][z]`.
+    /// On the grid, as `[source][x][z]`, with 0 above the ground.
     pub grid: Vec<Complex64>,
 }
 
@@ -67,7 +67,10 @@ pub fn solve(
 ) -> numerics::Result<()> {
     let (problem, sources) = (solver.problem(), geometry.sources());
     let block = keep.block(problem.nodes().points().len() as f64, geometry);
-    let grid = keep.grid.map(|grid| problem.sample(&grid_points(grid), control)).transpose()?;
+    let (points, air) = keep.grid.map(|grid| grid_points(grid, problem.model())).unwrap_or_default();
+    let grid = keep.grid.map(|_| problem.sample(&points, control)).transpose()?;
+    let grid_size = points.len();
+    drop(points);
     let mut receivers: Option<Sampling> = None;
     for first_source in (0..sources.len()).step_by(block) {
         control.report(Step::Solving, first_source as f64 / sources.len() as f64)?;
@@ -80,7 +83,7 @@ pub fn solve(
         let injection = problem.inject(&sources[shots], solver.settings(), control)?;
         let solved = solver.solve(&injection, &samplings, keep.nodes, control)?;
         let mut samples = solved.samples.into_iter();
-        let rows = Rows {
+        let mut rows = Rows {
             first_source,
             receivers: receivers
                 .as_ref()
@@ -90,6 +93,9 @@ pub fn solve(
             grid: samples.next().unwrap_or_default(),
             nodes: solved.nodes.unwrap_or_default(),
         };
+        for field in rows.grid.chunks_mut(grid_size.max(1)) {
+            air.iter().for_each(|&point| field[point] = Complex64::ZERO);
+        }
         if !take(rows) {
             break;
         }
@@ -118,6 +124,15 @@ pub fn for_check(geometry: &Geometry) -> (&[Point], &[Point]) {
     })
 }
 
-fn grid_points(grid: Grid) -> Vec<Point> {
-    (0..grid.nx).flat_map(|i| (0..grid.nz).map(move |j| [grid.x(i), grid.z(j)])).collect()
+/// The grid's points, and which of them are in the air. Those are lowered to the ground, where they can be sampled.
+fn grid_points(grid: Grid, model: &Model) -> (Vec<Point>, Vec<usize>) {
+    let (mut points, mut air) = (Vec::with_capacity(grid.nx * grid.nz), Vec::new());
+    for x in (0..grid.nx).map(|column| grid.x(column)) {
+        let ground = model.surface_at(x);
+        for z in (0..grid.nz).map(|row| grid.z(row)) {
+            air.extend((z < ground).then_some(points.len()));
+            points.push([x, z.max(ground)]);
+        }
+    }
+    (points, air)
 }
