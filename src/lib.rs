@@ -28,10 +28,12 @@
 #![warn(missing_docs)]
 
 pub mod cli;
+mod component;
 mod error;
 mod export;
 mod gather;
 mod geometry;
+mod ground;
 mod ingest;
 mod limits;
 #[path = "released/mod.rs"]

@@ -15,6 +15,9 @@ const SHORTEST_BAR: i32 = 220;
 const COLOURS: usize = 255;
 /// How much the largest value of the shading darkens the picture.
 const DEEPEST_SHADE: f32 = 0.3;
+const GROUND: [u8; 3] = [70, 45, 20];
+/// The thickness of the ground's line, in pixels.
+const GROUND_WIDTH: f64 = 1.5;
 
 /// A symbol for a position.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +37,7 @@ pub struct Section<'a> {
     aspect: Option<f64>,
     heat: Option<(Field<'a>, Scale)>,
     shade: Option<Field<'a>>,
+    ground: Vec<Point>,
     dots: Vec<(&'a [Point], [u8; 3])>,
     markers: Vec<(&'a [Point], Marker)>,
 }
@@ -41,8 +45,19 @@ pub struct Section<'a> {
 impl<'a> Section<'a> {
     /// An empty section in which a unit is as long on both axes.
     pub fn new(title: &str, x: Axis, y: Axis) -> Self {
-        let (dots, markers) = (Vec::new(), Vec::new());
-        Self { title: title.to_owned(), x, y, width: 1400, aspect: None, heat: None, shade: None, dots, markers }
+        let (ground, dots, markers) = (Vec::new(), Vec::new(), Vec::new());
+        Self {
+            title: title.to_owned(),
+            x,
+            y,
+            width: 1400,
+            aspect: None,
+            heat: None,
+            shade: None,
+            ground,
+            dots,
+            markers,
+        }
     }
 
     /// The picture's width in pixels, from 500 to 8000. A tall section comes out narrower.
@@ -62,6 +77,11 @@ impl<'a> Section<'a> {
     /// Darkens the picture a little where a second field is large, to show structure behind the first.
     pub fn shade(self, field: Field<'a>) -> Self {
         Self { shade: Some(field), ..self }
+    }
+
+    /// Draws a line through points whose x rises, level beyond them, and leaves all above it blank.
+    pub fn ground(self, points: Vec<Point>) -> Self {
+        Self { ground: points, ..self }
     }
 
     /// Adds dots of one colour, sized so that they stay apart.
@@ -132,8 +152,27 @@ impl<'a> Section<'a> {
                 }
             }
         }
+        if !self.ground.is_empty() {
+            self.clear_air(&pixels, &mut image);
+        }
         self.stipple(&pixels, &mut image);
         Ok(image)
+    }
+
+    fn clear_air(&self, pixels: &Pixels, image: &mut [[u8; 3]]) {
+        for column in 0..pixels.count[0] {
+            let x = pixels.centre(0, column);
+            let after = self.ground.partition_point(|point| point[0] <= x);
+            let [left, right] = [after.saturating_sub(1), after.min(self.ground.len() - 1)].map(|at| self.ground[at]);
+            let slope = if right[0] > left[0] { (right[1] - left[1]) / (right[0] - left[0]) } else { 0.0 };
+            let level = left[1] + slope * (x - left[0]);
+            // The line lies in the air, so that it hides nothing, and is as thick on a slope as on the level.
+            let line = GROUND_WIDTH * f64::from(OVERSAMPLING) * pixels.step[1].hypot(slope * pixels.step[0]);
+            for row in (0..pixels.count[1]).take_while(|&row| pixels.centre(1, row) < level) {
+                let is_line = level - pixels.centre(1, row) < line;
+                image[row * pixels.count[0] + column] = if is_line { GROUND } else { [u8::MAX; 3] };
+            }
+        }
     }
 
     /// Dots smaller than a pixel tint it, so that a million of them show as their density.

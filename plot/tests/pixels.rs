@@ -51,3 +51,20 @@ fn log_axes_space_decades_evenly_and_rise_upward() {
     assert!((0..2).all(|axis| (a[axis][0] + c[axis][0] - 2.0 * b[axis][0]).abs() <= 2.0));
     assert!(LineChart::new("", "", "").line("", vec![[1.0, f64::NAN]]).png().is_err());
 }
+
+#[test]
+fn all_above_the_ground_is_blank() {
+    let field = Field::Grid {
+        values: &[0.0, 1.0],
+        shape: [2, 1],
+        corners: [[0.0; 2], [1.0; 2]],
+        kernels: [Kernel::Nearest; 2],
+    };
+    let axis = Axis::new("", [0.0, 1.0]);
+    let section =
+        || Section::new("", axis.clone(), axis.clone()).heat(field, Scale::new("", [0.0, 1.0], Palette::Sequential));
+    // The left half is the lowest colour, which the colour bar has only at its foot.
+    let rows = |section: Section| extent(&section.png().unwrap(), [68, 1, 84])[1];
+    let ([top, bottom], [ground, _]) = (rows(section()), rows(section().ground(vec![[0.1, 0.8], [0.9, 0.0]])));
+    assert!(((ground - top) / (bottom - top) - 0.4).abs() < 0.01, "{ground} between {top} and {bottom}");
+}

@@ -19,7 +19,7 @@ Examples:
 /// Write a model, wavefields or receiver data for other programs
 ///
 /// A model goes to SEG-Y, SU, RSF, raw or npy; gridded wavefields to RSF or npy; receiver data to CSV or npy;
-/// and nodes, with their wavefields, to ParaView's vtp.
+/// a model's surface to CSV; and nodes, with their wavefields, to ParaView's vtp.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Args {
@@ -30,6 +30,7 @@ pub struct Args {
 pub fn run(Args { settings }: Args) -> Result<()> {
     let started = Instant::now();
     let export = settings.prepare()?;
+    export.note().into_iter().for_each(report::note);
     let mut written = String::new();
     let mut write = |out: &mut dyn Write| export.write(out).map(|words| written = words);
     if settings.output == Path::new("-") {

@@ -11,9 +11,10 @@ use serde_json::{Map, Value, json};
 use super::report;
 use crate::error::Result;
 use crate::ingest::{self, IngestSettings};
+use crate::store::model::ModelFile;
 use crate::store::weights::WeightsFile;
 use crate::store::{self, Diagnostics, Kind, Record, Results};
-use crate::units;
+use crate::{component, ground, units};
 
 /// Describe a stage file, after checking it, or a model in any format that `ingest` reads
 #[derive(clap::Args)]
@@ -64,7 +65,7 @@ impl Facts {
     }
 
     fn model(&mut self, path: &Path) -> Result<()> {
-        let model = store::model::read(path)?.model;
+        let ModelFile { model, datum, .. } = store::model::read(path)?;
         self.add("grid", describe_grid(model.grid()), json!(model.grid()));
         for (name, unit, values) in
             [("vp", " m/s", Some(model.vp())), ("rho", " kg/m3", model.rho()), ("q", "", model.q())]
@@ -72,6 +73,13 @@ impl Facts {
             let Some(values) = values else { continue };
             let [min, max] = span(values.iter().map(|&value| value.into()));
             self.add(name, format!("{} to {}{unit}", min as f32, max as f32), json!({name: {"min": min, "max": max}}));
+        }
+        if let Some(depths) = model.surface() {
+            let [min, max] = span(depths.iter().copied());
+            self.add("surface", ground::describe(model.grid(), depths), json!({"surface": {"min": min, "max": max}}));
+        }
+        if let Some(datum) = datum {
+            self.add("datum", format!("z = 0 is at elevation {} m", units::number(datum)), json!({"datum": datum}));
         }
         Ok(())
     }
@@ -111,6 +119,11 @@ impl Facts {
             (_, false) => format!("up to {} for each source", units::count(channels)),
         };
         self.add("receivers", text, json!({"receivers": channels}));
+        if channels > 0 {
+            let names = component::names(results.component());
+            let text = format!("{}, in /{}", names.noun, names.dataset);
+            self.add("component", text, json!({"component": results.component()}));
+        }
         if results.kind() == Kind::Field {
             let (nodes, kept) = (results.node_count()?, results.has_wavefields());
             let text = format!("{}, {} wavefields", units::count(nodes), if kept { "with" } else { "without" });

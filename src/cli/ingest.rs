@@ -13,7 +13,8 @@ use crate::units::number;
 const EXAMPLE: &str = "\
 Examples:
   besselwave ingest vp.segy.gz --x-range 7500:11000 --rho density.segy --q 50 -o model.h5
-  besselwave ingest vp.bin --nx 500 --nz 174 --dx 20 --dz 20 -o model.h5";
+  besselwave ingest vp.bin --nx 500 --nz 174 --dx 20 --dz 20 -o model.h5
+  besselwave ingest land.sgy --surface elevations.csv --datum 1200 -o model.h5";
 
 /// Read a velocity model and store it in SI units
 ///
@@ -32,9 +33,9 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let started = Instant::now();
     let output = Output::create(&args.output, &args.settings.files())?;
-    let Ingested { model, notes } = args.settings.read()?;
+    let Ingested { model, datum, notes } = args.settings.read()?;
     notes.iter().for_each(report::note);
-    let bytes = store::model::write(output, &model, &[report::command_line()], &notes)?;
+    let bytes = store::model::write(output, &model, datum, &[report::command_line()], &notes)?;
     let (grid, (slowest, fastest)) = (model.grid(), formats::range(model.vp()));
     let [x0, x1, z0, z1, slowest, fastest] =
         [grid.x0, grid.x_end(), grid.z0, grid.z_end(), slowest.into(), fastest.into()].map(number);

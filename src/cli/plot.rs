@@ -17,6 +17,7 @@ use super::report;
 use crate::error::{InFile, Result, bail, ensure};
 use crate::geometry::GeometrySettings;
 use crate::ingest::IngestSettings;
+use crate::store::model::ModelFile;
 use crate::store::{self, Kind, Output, Results};
 use crate::units;
 
@@ -70,15 +71,18 @@ impl Args {
             (Some(Kind::Field | Kind::Data), _) => self.draw_results(&Results::open(file)?),
             (Some(Kind::Nodes | Kind::Weights), show) => {
                 let nodes = store::nodes::read(file)?;
-                let model = nodes.model()?.model;
+                let ModelFile { model, datum, .. } = nodes.model()?;
                 match show {
                     None | Some(Show::Nodes) => section::nodes(&nodes.nodes, &model, options),
-                    _ => self.draw_model(&model),
+                    _ => self.draw_model(&model, datum),
                 }
             }
-            (Some(Kind::Model), _) => self.draw_model(&store::model::read(file)?.model),
+            (Some(Kind::Model), _) if self.input.surface.is_none() && self.input.air.is_none() => {
+                let stored = store::model::read(file)?;
+                self.draw_model(&stored.model, stored.datum)
+            }
             (None, Some(Show::Gather)) => gather::draw(&ShotFile::open(file).in_file(file)?, options).in_file(file),
-            (None, show) => {
+            (_, show) => {
                 // A pipe can be read only once, so it is taken for a model unless --show says otherwise.
                 let shots = (show.is_none() && file.is_file()).then(|| ShotFile::open(file).ok());
                 if let Some(shots) = shots.flatten().filter(gather::holds_recordings) {
@@ -86,7 +90,7 @@ impl Args {
                 }
                 let ingested = self.input.read()?;
                 ingested.notes.iter().for_each(report::note);
-                self.draw_model(&ingested.model)
+                self.draw_model(&ingested.model, ingested.datum)
             }
         }
     }
@@ -103,11 +107,11 @@ impl Args {
             Show::Grid => wavefield::draw(results, true, options),
             Show::Receivers => receivers::profile(results, options),
             Show::Matrix => receivers::matrix(results, options),
-            _ => self.draw_model(&results.model()?),
+            _ => results.model().and_then(|stored| self.draw_model(&stored.model, stored.datum)),
         }
     }
 
-    fn draw_model(&self, model: &Model) -> Result<Vec<u8>> {
+    fn draw_model(&self, model: &Model, datum: Option<f64>) -> Result<Vec<u8>> {
         let (file, name) = (&self.input.file, self.input.file.display());
         let (label, values) = match (self.options.show, model.rho(), model.q()) {
             (None | Some(Show::Speed), ..) => ("Speed (m/s)", model.vp()),
@@ -118,10 +122,10 @@ impl Args {
             _ => bail!("{name} does not hold what --show asks for; leave --show out to see what it does hold"),
         };
         let marked = self.geometry != GeometrySettings::default();
-        let geometry = marked.then(|| self.geometry.resolve(Path::new(""), model)).transpose()?;
+        let geometry = marked.then(|| self.geometry.resolve(Path::new(""), model, datum)).transpose()?;
         geometry.iter().flat_map(|(_, notes)| notes).for_each(report::note);
         let title = file.file_name().unwrap_or_default().to_string_lossy();
-        section::model(model.grid(), (label, values), &title, geometry.as_ref().map(|found| &found.0), &self.options)
+        section::model(model, (label, values), &title, geometry.as_ref().map(|found| &found.0), &self.options)
     }
 }
 

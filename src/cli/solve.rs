@@ -15,7 +15,7 @@ use crate::pipeline::solve::{self, Request};
 use crate::store::field::{self, FieldWriter, Provenance};
 use crate::store::weights::WeightsFile;
 use crate::store::{Origin, Output};
-use crate::{limits, units};
+use crate::{component, limits, units};
 
 /// Factor the system once and solve it for every source
 #[derive(clap::Args)]
@@ -55,8 +55,8 @@ pub fn run(args: Args) -> Result<()> {
     let stages = [args.weights.clone(), nodes_file.origin.path.clone(), model.origin.path.clone()];
     let output = Output::create(&args.output, &[&stages[..], &tables].concat())?;
 
-    let (geometry, notes) = args.geometry.resolve(Path::new(""), &model.model)?;
-    notes.iter().for_each(report::note);
+    let (geometry, notes) = args.geometry.resolve(Path::new(""), &model.model, model.datum)?;
+    notes.iter().chain(&component::note(settings.component, &model.model)).for_each(report::note);
     let grid = args.grid.map(|step| solve::output_grid(&model.model, step)).transpose()?;
     let keep = Keep { nodes: !args.no_wavefields, grid };
     let request = Request { settings: &settings, keep, check: args.check, condition: args.condition };
@@ -69,7 +69,7 @@ pub fn run(args: Args) -> Result<()> {
     let smaller = "use --no-wavefields, a coarser --grid or fewer sources";
     limits::require_disk(&args.output, field::file_bytes(keep, size.nodes, &geometry), smaller)?;
 
-    let writer = FieldWriter::create(output, nodes, &geometry, keep)?;
+    let writer = FieldWriter::create(output, nodes, &geometry, settings.component, keep)?;
     let (problem, origin) = restore(&args.weights, &file, &model.model, nodes_file.nodes)?;
     let solved = solve::solve(&problem, &geometry, &request, &writer, &Bar::new("factoring"))?;
     let provenance = Provenance {

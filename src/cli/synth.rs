@@ -11,15 +11,16 @@ use super::report;
 use crate::error::{Result, bail, ensure};
 use crate::store::Output;
 use crate::synth::{self, Layer, Smooth};
-use crate::{limits, units};
+use crate::{ground, limits, units};
 
 const EXAMPLE: &str = "\
 Example:
   besselwave synth salt --width 12000 --depth 4000 --dx 10 -o salt.sgy
   besselwave synth layered --layers 0:1500,400:2200,1100:3000 -o layers.sgy
-  besselwave synth salt-bp -o large.sgy --rho large-density.sgy";
+  besselwave synth salt-bp -o large.sgy --rho large-density.sgy
+  besselwave synth foothills -o land.sgy --surface ground.csv";
 
-/// Write a synthetic velocity model as SEG-Y, which `ingest` reads with no options
+/// Write a synthetic velocity model as SEG-Y, which `ingest` reads with no options but a land model's --surface
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Args {
@@ -51,9 +52,12 @@ pub struct Args {
     /// For `layered`: each layer's top in metres and speed in m/s [default: four layers, from 1500 to 3600 m/s]
     #[arg(long, value_name = "TOP:SPEED,...", value_delimiter = ',', value_parser = layer)]
     layers: Vec<Layer>,
-    /// For the salt models: also write the density to this SEG-Y file, in kg/m3
+    /// For the salt models and `foothills`: also write the density to this SEG-Y file, in kg/m3
     #[arg(long, value_name = "FILE")]
     rho: Option<PathBuf>,
+    /// For `foothills`: also write the ground to this table, for `ingest --surface`
+    #[arg(long, value_name = "FILE")]
+    surface: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -70,6 +74,8 @@ enum Kind {
     Salt,
     /// The salt model at the 2004 BP benchmark's size: 67 by 12 km at 12.5 by 6.25 m
     SaltBp,
+    /// Folded and thrust beds under ridges, with 0 for air; 4 by 1.5 km at 10 m
+    Foothills,
 }
 
 fn layer(text: &str) -> std::result::Result<Layer, &'static str> {
@@ -97,6 +103,7 @@ impl Args {
         let usual = match self.kind {
             Kind::Uniform | Kind::Layered => square(401, 201, 10.0),
             Kind::Lens | Kind::Sine => square(401, 401, 2.5),
+            Kind::Foothills => square(401, 151, 10.0),
             Kind::Salt => synth::SAMPLE_GRID,
             Kind::SaltBp => synth::BP_GRID,
         };
@@ -136,8 +143,10 @@ impl Args {
         match self.kind {
             kind if self.speed.is_some() && kind != Kind::Uniform => bail!("--speed is only for `synth uniform`"),
             kind if !self.layers.is_empty() && kind != Kind::Layered => bail!("--layers is only for `synth layered`"),
+            Kind::Foothills => synth::foothills(grid, self.rho.is_some()),
+            _ if self.surface.is_some() => bail!("--surface is only for `synth foothills`"),
             Kind::Salt | Kind::SaltBp => synth::salt(grid, self.rho.is_some()),
-            _ if self.rho.is_some() => bail!("--rho is only for `synth salt` and `synth salt-bp`"),
+            _ if self.rho.is_some() => bail!("--rho is only for `synth salt`, `synth salt-bp` and `synth foothills`"),
             Kind::Uniform => synth::uniform(grid, self.speed.unwrap_or(2000.0)),
             Kind::Layered => synth::layered(grid, &self.layers(grid)?),
             Kind::Lens => synth::smooth_seismic(Smooth::Lens, grid),
@@ -147,8 +156,10 @@ impl Args {
 }
 
 /// Writes one property of a synthetic model. Returns the file's size.
-fn write(output: Output, grid: Grid, [name, unit]: [&'static str; 2], values: &[f32]) -> Result<u64> {
-    let Grid { nx, nz, x0, z0, dx, dz } = grid;
+fn write(output: Output, model: &Model, [name, unit]: [&'static str; 2], values: &[f32]) -> Result<u64> {
+    let Grid { nx, nz, x0, z0, dx, dz } = model.grid();
+    let blanked = model.surface().map(|_| ground::with_zero_air(model, values));
+    let values = blanked.as_deref().unwrap_or(values);
     let raster = Raster { nx, nz, x0, z0, dx, dz, name, unit };
     output.write_with(|out| Ok(write_model(out, Container::Segy, &raster, values, &["Synthetic model".to_owned()])?))
 }
@@ -161,13 +172,22 @@ pub fn run(args: Args) -> Result<()> {
         args.rho.as_ref().map(absolute) != Some(absolute(&args.output)),
         "--rho and --output name the same file; give two names"
     );
+    let table = args.surface.as_ref().map(absolute);
+    ensure!(
+        [Some(&args.output), args.rho.as_ref()].into_iter().flatten().all(|path| Some(absolute(path)) != table),
+        "--surface names the same file as another output; give it its own name"
+    );
+    let table = args.surface.as_ref().map(|path| Output::create(path, &[])).transpose()?;
     let speeds = Output::create(&args.output, &[])?;
     let densities =
         args.rho.as_ref().map(|path| Output::create(path, std::slice::from_ref(&args.output))).transpose()?;
     let model = args.model(grid)?;
-    let mut bytes = write(speeds, grid, ["P-wave speed", "m/s"], model.vp())?;
+    let mut bytes = write(speeds, &model, ["P-wave speed", "m/s"], model.vp())?;
     if let Some((output, values)) = densities.zip(model.rho()) {
-        bytes += write(output, grid, ["density", "kg/m3"], values)?;
+        bytes += write(output, &model, ["density", "kg/m3"], values)?;
+    }
+    if let Some(output) = table {
+        bytes += output.write_with(|out| ground::write_table(out, &model))?;
     }
     let [slowest, fastest] = plot::span(model.vp().iter().map(|&speed| f64::from(speed))).unwrap_or_default();
     let Grid { nx, nz, dx, dz, .. } = grid;

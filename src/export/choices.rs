@@ -26,6 +26,7 @@ pub enum Part {
     Vp,
     Rho,
     Q,
+    Surface,
     Grid,
     Receivers,
     Nodes,
@@ -36,6 +37,7 @@ impl Part {
         use Format::*;
         match self {
             Self::Vp | Self::Rho | Self::Q => &[Segy, Su, Rsf, Raw, Npy],
+            Self::Surface => &[Csv],
             Self::Grid => &[Rsf, Npy],
             Self::Receivers => &[Csv, Npy],
             Self::Nodes => &[Vtp],

@@ -59,16 +59,18 @@ impl ExportSettings {
             Kind::Model => {
                 let file = store::model::read(path)?;
                 let (rho, q) = (file.model.rho().map(|_| Part::Rho), file.model.q().map(|_| Part::Q));
-                (Content::Model(file), [Some(Part::Vp), rho, q])
+                let surface = file.model.surface().map(|_| Part::Surface);
+                (Content::Model(file), vec![Some(Part::Vp), rho, q, surface])
             }
-            Kind::Nodes | Kind::Weights => {
-                (Content::Nodes(store::nodes::read(path)?.nodes), [Some(Part::Nodes), None, None])
-            }
+            Kind::Nodes | Kind::Weights => (Content::Nodes(store::nodes::read(path)?.nodes), vec![Some(Part::Nodes)]),
             Kind::Field | Kind::Data => {
                 let results = Results::open(path)?;
                 let receivers = (results.channels() > 0).then_some(Part::Receivers);
-                let parts =
-                    [results.grid().map(|_| Part::Grid), receivers, results.has_wavefields().then_some(Part::Nodes)];
+                let parts = vec![
+                    results.grid().map(|_| Part::Grid),
+                    receivers,
+                    results.has_wavefields().then_some(Part::Nodes),
+                ];
                 let sources = self.sources(results.sources().len())?;
                 (Content::Results(Box::new(results), sources), parts)
             }
@@ -90,7 +92,9 @@ impl ExportSettings {
     }
 
     fn choose(&self, held: &[Part], format: Format, kind: Kind) -> Result<Part> {
-        let (path, wanted) = (self.file.display(), self.what.or((kind == Kind::Model).then_some(Part::Vp)));
+        let is_surface = format == Format::Csv && held.contains(&Part::Surface);
+        let (path, wanted) =
+            (self.file.display(), self.what.or((kind == Kind::Model && !is_surface).then_some(Part::Vp)));
         let fits = |part: &&Part| part.formats().contains(&format) && wanted.is_none_or(|wanted| wanted == **part);
         match held.iter().filter(fits).collect::<Vec<_>>()[..] {
             [part] => return Ok(*part),
@@ -116,6 +120,15 @@ impl ExportSettings {
 }
 
 impl Export {
+    /// What the format cannot hold.
+    pub fn note(&self) -> Option<&'static str> {
+        let has_air = matches!(&self.content, Content::Model(file) if file.model.surface().is_some());
+        (has_air && self.part != Part::Surface).then_some(
+            "the air is written as 0, from which `ingest --surface auto` finds the ground to within a sample; export \
+             --what surface to a .csv file for the exact ground",
+        )
+    }
+
     /// Returns what was written, in words.
     pub fn write(&self, out: &mut dyn Write) -> Result<String> {
         match (&self.content, self.part) {

@@ -7,15 +7,19 @@ use formats::segy::{self, Container};
 use super::choices::{Format, Part};
 use super::grid::{options, raster};
 use crate::error::Result;
+use crate::ground;
 use crate::store::model::ModelFile;
 
 pub(super) fn write(out: &mut dyn Write, file: &ModelFile, part: Part, format: Format) -> Result<String> {
     let (model, history) = (&file.model, &file.origin.history);
     let (name, unit, values) = match part {
+        Part::Surface => return ground::write_table(out, model).map(|()| "the ground's depth at each column".into()),
         Part::Rho => ("density", "kg/m3", model.rho().unwrap_or_default()),
         Part::Q => ("quality factor", "1", model.q().unwrap_or_default()),
         _ => ("P-wave speed", "m/s", model.vp()),
     };
+    let blanked = model.surface().map(|_| ground::with_zero_air(model, values));
+    let values = blanked.as_deref().unwrap_or(values);
     let raster = raster(model.grid(), name, unit);
     match format {
         Format::Segy => segy::write_model(out, Container::Segy, &raster, values, history)?,

@@ -4,10 +4,11 @@ use std::io::Write;
 use std::ops::Range;
 
 use formats::VtkWriter;
-use numerics::Complex64;
+use numerics::{Complex64, Component};
 
 use super::choices::Format;
 use super::grid::{options, raster};
+use crate::component::names;
 use crate::error::{Error, Result};
 use crate::store::{Kind, Results};
 use crate::units;
@@ -35,31 +36,33 @@ pub(super) fn write_receivers(out: &mut dyn Write, file: &Results, sources: Rang
     formats::write_npy_header(out, shape, "<c16")?;
     for frequency in 0..file.frequencies().len() {
         for source in sources.clone() {
-            let mut values = file.receiver_pressure(frequency, source)?;
+            let mut values = file.receiver_values(frequency, source)?;
             values.resize(file.channels(), Complex64::new(f64::NAN, f64::NAN));
             values
                 .iter()
                 .try_for_each(|value| out.write_all([value.re, value.im].map(f64::to_le_bytes).as_flattened()))?;
         }
     }
-    Ok(format!("pressure [{}] of shape {shape:?}", ["frequency", "source", "receiver"][first_axis..].join(", ")))
+    let noun = names(file.component()).noun;
+    Ok(format!("{noun} [{}] of shape {shape:?}", ["frequency", "source", "receiver"][first_axis..].join(", ")))
 }
 
 pub(super) fn write_csv(out: &mut dyn Write, file: &Results, sources: Range<usize>) -> Result<String> {
-    writeln!(out, "frequency,damping,source,source_x,source_z,receiver,x,z,real,imag")?;
+    let parts = if file.component() == Component::Vz { "vz_real,vz_imag" } else { "real,imag" };
+    writeln!(out, "frequency,damping,source,source_x,source_z,receiver,x,z,{parts}")?;
     let mut rows = 0;
     for (index, frequency) in file.frequencies().iter().enumerate() {
         for source in sources.clone() {
             let [source_x, source_z] = file.sources()[source];
             let start = format!("{},{},{},{source_x},{source_z}", frequency.hz, frequency.damping, source + 1);
-            let values = file.receiver_pressure(index, source)?;
+            let values = file.receiver_values(index, source)?;
             for (receiver, ([x, z], value)) in (1..).zip(file.receivers(source)?.into_iter().zip(values)) {
                 writeln!(out, "{start},{receiver},{x},{z},{:e},{:e}", value.re, value.im)?;
                 rows += 1;
             }
         }
     }
-    Ok(format!("receiver pressure, {}", units::counted(rows, "row")))
+    Ok(format!("receiver {}, {}", names(file.component()).noun, units::counted(rows, "row")))
 }
 
 /// Leaves out the absorbing layers, whose values are not pressure.

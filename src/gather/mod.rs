@@ -4,5 +4,5 @@ mod output;
 mod settings;
 mod wavelet_file;
 
-pub use output::GatherOutput;
+pub use output::{GatherOutput, Recording};
 pub use settings::GatherSettings;

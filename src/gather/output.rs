@@ -3,11 +3,19 @@
 use std::io::Write;
 
 use formats::segy::{GatherLayout, ShotTrace};
-use numerics::{Complex64, Frequency};
+use numerics::{Complex64, Component, Frequency, Model};
 use survey::{GatherPlan, Geometry};
 
 use crate::error::{Result, ensure};
-use crate::units::counted;
+use crate::units::{counted, number};
+
+/// What the headers say of a survey, beside its positions.
+#[derive(Clone, Copy)]
+pub struct Recording {
+    pub component: Component,
+    /// The elevation of z = 0.
+    pub datum: f64,
+}
 
 /// A plan, and the file that its traces go to.
 pub struct GatherOutput {
@@ -16,6 +24,7 @@ pub struct GatherOutput {
     pub first_frequencies: Vec<Frequency>,
     pub file_name: &'static str,
     pub(super) layout: GatherLayout,
+    pub(super) recording: Recording,
     /// The wavelet, in words.
     pub(super) wavelet: String,
 }
@@ -38,15 +47,29 @@ impl GatherOutput {
         self.layout.bytes(geometry.shots().map(|(_, receivers)| receivers.len() as u64).sum())
     }
 
+    fn text(&self, model: &Model) -> Vec<String> {
+        let mut lines = vec![self.wavelet.clone(), self.describe_band()];
+        if self.recording.component == Component::Vz {
+            lines.push("Traces are vertical particle velocity (vz), positive downward".into());
+            lines.extend(model.rho().is_none().then(|| "The density is taken as 1000 kg/m3".into()));
+        }
+        if model.surface().is_some() {
+            lines.push(format!("The model's z = 0 is at elevation {} m (bytes 53-60)", number(self.recording.datum)));
+            lines.push("Source depth (49-52) is below the ground's elevation (45-48)".into());
+        }
+        lines
+    }
+
     /// Writes the gathers one shot at a time. `spectra` gives a shot's Green's functions, `[frequency][channel]`.
     pub fn write(
         &self,
         geometry: &Geometry,
+        model: &Model,
         out: &mut dyn Write,
         spectra: &mut dyn FnMut(usize) -> Result<Vec<Complex64>>,
     ) -> Result<()> {
         let channels = geometry.channels();
-        let mut writer = self.layout.start(out, &[self.wavelet.clone(), self.describe_band()])?;
+        let mut writer = self.layout.start(out, &self.text(model))?;
         for (shot, (source, receivers)) in geometry.shots().enumerate() {
             let green = spectra(shot)?;
             ensure!(
@@ -54,6 +77,7 @@ impl GatherOutput {
                 "the data of shot {} do not fit the survey",
                 shot + 1
             );
+            let ground = model.surface().map_or(0.0, |_| model.surface_at(source[0]));
             let traces = self.plan.traces(&green, receivers.len());
             for (channel, (samples, &receiver)) in traces.iter().zip(receivers).enumerate() {
                 let header = ShotTrace { shot: shot as i64 + 1, channel: channel as i64 + 1, source, receiver };
@@ -63,7 +87,7 @@ impl GatherOutput {
                     header.channel,
                     header.shot
                 );
-                writer.write(&header, samples)?;
+                writer.write_on_land(&header, ground, self.recording.datum, samples)?;
             }
         }
         Ok(())

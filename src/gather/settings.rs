@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use formats::segy::{Container, GatherLayout};
-use numerics::Model;
+use numerics::{Component, Model};
 use serde::{Deserialize, Serialize};
 use survey::{GatherPlan, Geometry, Record, Wavelet};
 
-use super::output::GatherOutput;
+use super::output::{GatherOutput, Recording};
 use super::wavelet_file;
 use crate::error::{Error, Result, bail, ensure};
 
@@ -69,10 +69,11 @@ impl GatherSettings {
         folder: &Path,
         geometry: &Geometry,
         model: &Model,
+        recording: Recording,
         tolerance: f64,
         notes: &mut Vec<String>,
     ) -> Result<GatherOutput> {
-        self.try_plan(folder, geometry, model, tolerance, notes).map_err(|error| error.about("[gather]"))
+        self.try_plan(folder, geometry, model, recording, tolerance, notes).map_err(|error| error.about("[gather]"))
     }
 
     fn try_plan(
@@ -80,6 +81,7 @@ impl GatherSettings {
         folder: &Path,
         geometry: &Geometry,
         model: &Model,
+        recording: Recording,
         tolerance: f64,
         notes: &mut Vec<String>,
     ) -> Result<GatherOutput> {
@@ -90,8 +92,10 @@ impl GatherSettings {
             Format::Su => (Container::Su, "gathers.su"),
         };
         let points = geometry.shots().flat_map(|(source, receivers)| receivers.iter().copied().chain([source]));
-        let reach = points.flatten().fold(0.0_f64, |most, length| most.max(length.abs()));
-        let layout = GatherLayout::new(container, record.samples(), record.dt(), geometry.channels(), reach)?;
+        let lengths = points.flatten().chain(model.surface().unwrap_or_default().iter().copied());
+        let reach = lengths.fold(0.0_f64, |most, length| most.max(length.abs())) + recording.datum.abs();
+        let layout = GatherLayout::new(container, record.samples(), record.dt(), geometry.channels(), reach)?
+            .vertical(recording.component == Component::Vz);
 
         let (wavelet, mut description) = self.wavelet(folder, notes)?;
         let mut plan = GatherPlan::new(model, geometry, &wavelet, record, tolerance)?;
@@ -111,7 +115,7 @@ impl GatherSettings {
             notes.push(format!("warning: the wavelet reaches {top:.1} Hz; it is low-pass filtered to {limit} Hz"));
             description += &format!(", low-pass filtered to {limit} Hz");
         }
-        let output = GatherOutput { plan, first_frequencies, file_name, layout, wavelet: description };
+        let output = GatherOutput { plan, first_frequencies, file_name, layout, recording, wavelet: description };
         notes.push(format!("gather: {}; {} samples; {}", output.wavelet, record.samples(), output.describe_band()));
         Ok(output)
     }

@@ -1,5 +1,6 @@
 //! Reads where sources and receivers lie, from options and files.
 
+mod headers;
 mod line;
 mod placement;
 mod settings;

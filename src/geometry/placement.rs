@@ -7,6 +7,8 @@ use crate::error::{Error, Result};
 const FOOT: f64 = 0.3048;
 /// UTM eastings start at 166 km.
 const MAP_COORDINATE: f64 = 1e5;
+const ABOVE_GROUND: &str = "With --below-ground (`below-ground = true` under [survey]), depths count from the ground. \
+    The pressure on the ground is zero, so geophones there need --component vz";
 
 pub(super) fn inside(grid: Grid, [x, z]: Point) -> bool {
     // Sums of a position and an offset may miss an edge by rounding.
@@ -29,9 +31,15 @@ pub(super) fn check(model: &Model, what: &str, points: &[Point]) -> Result<Optio
             )
         }));
     };
+    if matches!(error, numerics::Error::AboveGround { .. }) {
+        return Err(Error::new(format!("{}. {ABOVE_GROUND}", Error::from(error))));
+    }
     let on_map = |x: f64| x.abs() > MAP_COORDINATE;
+    let fits_below_ground = points.iter().all(|&[x, z]| z >= 0.0 && inside(grid, [x, model.surface_at(x) + z]));
     let cause = if kilometres {
         "They would fit as kilometres: multiply them by 1000"
+    } else if model.surface().is_some() && fits_below_ground {
+        ABOVE_GROUND
     } else if fits(|[x, z]| [x, -z]) {
         "The depths look like elevations: change their sign"
     } else if !on_map(grid.x_end()) && points.iter().all(|point| on_map(point[0])) {

@@ -10,10 +10,10 @@ use serde::{Deserialize, Serialize};
 use survey::Geometry;
 
 use super::line::Line;
-use super::placement;
+use super::{headers, placement};
 use crate::error::{InFile, Result, bail, ensure};
 use crate::limits::require_memory;
-use crate::units::{count, counted};
+use crate::units::{count, counted, number};
 
 /// Where the sources and receivers are: `solve`'s flags, and the keys of a pipeline's `[survey]` table.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
@@ -37,6 +37,9 @@ pub struct GeometrySettings {
     /// SEG-Y or SU shot file whose trace headers give both sources and receivers
     #[arg(long, value_name = "FILE")]
     shot_file: Option<PathBuf>,
+    /// Count every depth from the ground above the point, so that 0 is on the ground
+    #[arg(long)]
+    below_ground: bool,
 }
 
 impl GeometrySettings {
@@ -46,14 +49,14 @@ impl GeometrySettings {
     }
 
     /// Reads the positions, with paths relative to `folder`, and checks them against the model.
-    /// Also returns what was inferred or looks doubtful.
-    pub fn resolve(&self, folder: &Path, model: &Model) -> Result<(Geometry, Vec<String>)> {
+    /// `datum` is the elevation of its z = 0. Also returns what was inferred or looks doubtful.
+    pub fn resolve(&self, folder: &Path, model: &Model, datum: Option<f64>) -> Result<(Geometry, Vec<String>)> {
         let shot_file = ("shot-file", self.shot_file.is_some());
         at_most_one(&[("sources", self.sources.is_some()), ("source-line", self.source_line.is_some()), shot_file])?;
         let (table, line, streamer) = (self.receivers.is_some(), self.receiver_line.is_some(), self.streamer.is_some());
         at_most_one(&[("receivers", table), ("receiver-line", line), ("streamer", streamer), shot_file])?;
 
-        let mut reader = Reader { model, notes: Vec::new() };
+        let mut reader = Reader { model, datum, below_ground: self.below_ground, notes: Vec::new() };
         let (sources, receivers) = match &self.shot_file {
             Some(file) => reader.shot_file(&folder.join(file))?,
             None => {
@@ -93,6 +96,8 @@ fn at_most_one(options: &[(&str, bool)]) -> Result<()> {
 /// Reads positions, checks them, and gathers notes that name where they came from.
 struct Reader<'a> {
     model: &'a Model,
+    datum: Option<f64>,
+    below_ground: bool,
     notes: Vec<String>,
 }
 
@@ -107,24 +112,39 @@ impl Reader<'_> {
         self.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", path.display())));
     }
 
+    /// From a point as the user gave it to the model's coordinates.
+    fn place(&self, [x, depth]: Point) -> Point {
+        [x, if self.below_ground { self.model.surface_at(x) + depth } else { depth }]
+    }
+
+    fn table(&mut self, path: &Path, what: &str, table: &table::Points) -> Result<Vec<Point>> {
+        ensure!(
+            !(table.is_height && self.below_ground),
+            "{}: it holds elevations, but --below-ground needs depths; give it a column depth, or leave that option out",
+            path.display()
+        );
+        self.note(path, table.notes.iter().cloned());
+        let datum = self.datum.filter(|_| table.is_height);
+        self.note(path, datum.map(|datum| format!("added the model's datum, {} m, to those depths", number(datum))));
+        let points: Vec<Point> = table.points.iter().map(|&[x, z]| self.place([x, z + datum.unwrap_or(0.0)])).collect();
+        self.accept(path.display(), what, &points)?;
+        Ok(points)
+    }
+
     fn line(&mut self, what: &str, line: &Line) -> Result<Vec<Point>> {
-        let points = line.points();
+        let points: Vec<Point> = line.points().into_iter().map(|point| self.place(point)).collect();
         self.accept(format_args!("{what}-line {line}"), what, &points)?;
         Ok(points)
     }
 
     fn sources(&mut self, path: &Path) -> Result<Vec<Point>> {
-        let table = table::read_points(path).in_file(path)?;
-        self.note(path, table.notes);
-        self.accept(path.display(), "source", &table.points)?;
-        Ok(table.points)
+        self.table(path, "source", &table::read_points(path).in_file(path)?)
     }
 
     fn receivers(&mut self, path: &Path, sources: usize) -> Result<Vec<Vec<Point>>> {
         let table = table::read_receivers(path).in_file(path)?;
-        self.note(path, table.notes);
-        self.accept(path.display(), "receiver", &table.points)?;
-        let Some(shots) = table.shots else { return Ok(vec![table.points]) };
+        let points = self.table(path, "receiver", &table)?;
+        let Some(shots) = table.shots else { return Ok(vec![points]) };
 
         let mut numbers = shots.clone();
         numbers.sort_unstable();
@@ -143,7 +163,7 @@ impl Reader<'_> {
             [format!("shots {first} to {last} go, in rising order, with sources 1 to {sources} as listed")],
         );
         let mut spreads = vec![Vec::new(); sources];
-        for (shot, point) in shots.into_iter().zip(table.points) {
+        for (shot, point) in shots.into_iter().zip(points) {
             spreads[numbers.partition_point(|&number| number < shot)].push(point);
         }
         Ok(spreads)
@@ -156,11 +176,11 @@ impl Reader<'_> {
         require_memory((all * size_of::<Point>()) as f64, "the streamer", "use fewer sources or a longer step")?;
         let mut spreads = Vec::with_capacity(sources.len());
         for (shot, source) in sources.iter().enumerate() {
-            let towed = offsets.iter().map(|&[offset, depth]| [source[0] + offset, depth]);
-            let spread: Vec<Point> = towed.clone().filter(|&point| placement::inside(grid, point)).collect();
-            if spread.is_empty() {
+            let towed: Vec<Point> = offsets.iter().map(|&[offset, z]| self.place([source[0] + offset, z])).collect();
+            let spread: Vec<Point> = towed.iter().copied().filter(|&point| placement::inside(grid, point)).collect();
+            if spread.is_empty() || self.model.check_inside("receiver", &spread).is_err() {
                 let origin = format_args!("streamer {line} at source {}", shot + 1);
-                self.accept(origin, "receiver", &towed.collect::<Vec<_>>())?;
+                self.accept(origin, "receiver", if spread.is_empty() { &towed } else { &spread })?;
             }
             spreads.push(spread);
         }
@@ -175,7 +195,13 @@ impl Reader<'_> {
 
     /// A shot is the traces that share a record number and a source, in whatever order the file is sorted.
     fn shot_file(&mut self, path: &Path) -> Result<(Vec<Point>, Vec<Vec<Point>>)> {
-        let (traces, notes) = ShotFile::open(path).and_then(|file| file.geometry()).in_file(path)?;
+        let file = ShotFile::open(path).in_file(path)?;
+        let (mut traces, mut notes) = file.geometry().in_file(path)?;
+        if self.below_ground {
+            notes.extend(headers::drape(&mut traces, &file.elevations(), self.model));
+        } else if self.model.surface().is_some() {
+            notes.extend(headers::place(&mut traces, &file.elevations(), self.model, self.datum));
+        }
         let (mut sources, mut spreads, mut shots) = (Vec::new(), Vec::<Vec<Point>>::new(), HashMap::new());
         for trace in &traces {
             let shot = *shots.entry((trace.shot, trace.source.map(f64::to_bits))).or_insert_with(|| {

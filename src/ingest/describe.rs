@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::hdf5::Hdf5;
 use super::section::section_of;
 use super::settings::IngestSettings;
+use super::surface::Ground;
 use crate::error::{InFile, Result};
 use crate::units::number;
 
@@ -50,7 +51,7 @@ fn inspect(settings: &IngestSettings) -> Result<Description> {
         _ => source.stored(&hints)?,
     };
     let formats::Statistics { min, max, sum, not_finite } = traces.statistics();
-    let plan = section_of(&source, path, &hints).and_then(|section| settings.plan(section));
+    let plan = section_of(&source, path, &hints).and_then(|section| settings.plan(section, &Ground::of(settings)?));
     let not_a_model = plan.as_ref().err().map(ToString::to_string);
     let model = plan.ok().map(|plan| Reading { grid: plan.window.grid, units: plan.unit.value, notes: plan.notes });
     Ok(Description {

@@ -31,6 +31,12 @@ impl Hdf5 {
         Ok(Self { file, shapes })
     }
 
+    /// The numbers of an array with one axis, if there is one of this name.
+    pub fn values(&self, name: &str) -> Option<Vec<f64>> {
+        let dataset = self.file.dataset(name).ok().filter(|dataset| dataset.ndim() == 1)?;
+        (dataset.size() <= MAX_SAMPLES / 2).then(|| dataset.read_raw().ok()).flatten()
+    }
+
     fn read(&self, name: &str) -> Result<Array> {
         let unreadable = |_| {
             Error::new(format!("the array {name:?} is damaged, or needs a compression filter that is not installed"))

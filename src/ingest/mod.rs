@@ -3,25 +3,29 @@
 //! The `formats` crate reports what a file says. This module weighs that against the user's options, notes each
 //! value with its source, and refuses, naming the option, where the evidence is absent or in conflict.
 
+mod air;
 mod describe;
 mod encoding;
 mod geometry;
 mod hdf5;
+mod profile;
 mod property;
 mod section;
 mod settings;
 mod size;
+mod surface;
 mod units;
 mod window;
 
 pub use describe::describe;
 use formats::{Collection, Found, Section, Source};
-use numerics::Model;
+use numerics::{Grid, Model};
 use property::Companion;
 use section::{report, section_of};
 pub use settings::IngestSettings;
 use settings::Property;
 use size::MAX_SAMPLES;
+use surface::Ground;
 use units::{EARTHLY_SPEEDS, SpeedUnit, convert};
 use window::Window;
 
@@ -41,6 +45,8 @@ impl From<formats::Error> for Error {
 
 pub struct Ingested {
     pub model: Model,
+    /// The elevation of z = 0, if one was given.
+    pub datum: Option<f64>,
     /// What was found and from where, then any warnings, for the user to see.
     pub notes: Vec<String>,
 }
@@ -50,8 +56,8 @@ struct Plan {
     section: Section,
     is_mislabelled: bool,
     unit: Found<SpeedUnit>,
-    /// The whole file's width or depth, whichever is greater, in metres.
-    size: f64,
+    /// Before any crop.
+    whole: Grid,
     window: Window,
     notes: Vec<String>,
 }
@@ -63,28 +69,32 @@ impl IngestSettings {
         ensure!(path != "", "the model has no file; give `file`");
         let mut warnings = Vec::new();
         let [stored_rho, stored_q] = self.stored_properties(&mut warnings)?;
+        let ground = Ground::of(self)?;
         let open = || section_of(&Source::open(path, &hints)?, path, &hints);
-        let mut plan = open().and_then(|section| self.plan(section)).in_file(path)?;
-        let vp = self.speeds(&mut plan).in_file(path)?;
-        let Plan { section, is_mislabelled, window, mut notes, .. } = plan;
-        let companion = Companion { settings: self, speed: &section, is_mislabelled, window: &window };
+        let mut plan = open().and_then(|section| self.plan(section, &ground)).in_file(path)?;
+        let (vp, depths) = self.speeds(&mut plan, &ground).in_file(path)?;
+        let Plan { section, is_mislabelled, whole, window, mut notes, .. } = plan;
+        let companion = Companion {
+            settings: self,
+            speed: &section,
+            is_mislabelled,
+            window: &window,
+            ground: &ground,
+            depths: depths.as_deref(),
+        };
         let rho = self.rho.clone().or(stored_rho).map(|rho| companion.density(&rho, &mut notes)).transpose()?;
         let q = self.q.clone().or(stored_q).map(|q| companion.quality(&q, &mut notes)).transpose()?;
-        let model = match &self.surface {
+        let model = match depths {
             None => Model::new(window.grid, vp, rho, q),
-            Some(file) => Model::under_surface(
-                window.grid,
-                formats::table::read_points(file).in_file(file)?.points.iter().map(|point| point[1]).collect(),
-                vp,
-                rho,
-                q,
-            ),
+            Some(depths) => Model::under_surface(window.grid, depths, vp, rho, q),
+        };
+        let model = model.map_err(|error| with_air(with_warnings(error, &section), &section, &ground)).in_file(path)?;
+        if self.surface.is_none() && !ground.is_present() {
+            notes.extend(air::unmarked(window.grid, model.vp()));
         }
-        .map_err(|error| with_warnings(error, &section))
-        .in_file(path)?;
         notes.append(&mut warnings);
         notes.sort_by_key(|note| note.starts_with("warning"));
-        Ok(Ingested { model, notes })
+        Ok(Ingested { model, datum: ground.datum(self, whole)?, notes })
     }
 
     /// A model file of our own keeps its density and Q when it is ingested again, to be cropped.
@@ -102,7 +112,7 @@ impl IngestSettings {
         Ok(["rho", "q"].map(|name| holds(name).then(|| Property::File(self.file.clone()))))
     }
 
-    fn plan(&self, mut section: Section) -> Result<Plan> {
+    fn plan(&self, mut section: Section, ground: &Ground) -> Result<Plan> {
         let [nx, nz] = section.shape();
         ensure!(
             self.nx.is_none_or(|given| given == nx) && self.nz.is_none_or(|given| given == nz),
@@ -117,12 +127,20 @@ impl IngestSettings {
             Some(unit) => (100.0..=10_000.0).contains(&unit.speed(value)),
             None => (100.0..=8000.0).contains(&value),
         };
-        encoding::mend(&mut section, &self.hints(), is_usual);
+        encoding::mend(&mut section, &self.hints(), ground, is_usual);
         let in_feet = self.length_units.map(|unit| unit.in_metres()).or(section.z.unit.as_ref().map(|unit| unit.value));
         let unit = match self.units {
             Some(unit) => Found::new(unit, "--units"),
-            None => units::speed_unit(section.unit.as_ref(), &section.traces.probe(), in_feet == Some(formats::FOOT))
-                .map_err(|error| with_warnings(error, &section))?,
+            None => {
+                let infer =
+                    |probe: &[f64]| units::speed_unit(section.unit.as_ref(), probe, in_feet == Some(formats::FOOT));
+                let rough = infer(&ground.probe(&section));
+                // The grid tells which samples are air, but its own unit may follow the speed's.
+                let unit = rough.as_ref().map_or(SpeedUnit::Metres, |unit| unit.value);
+                let grid = || geometry::resolve(&section, self, unit, &mut Vec::new()).ok();
+                let unit = ground.probe_on(&section, grid).map_or(rough, |probe| infer(&probe));
+                unit.map_err(|error| with_air(with_warnings(error, &section), &section, ground))?
+            }
         };
         section.warnings.extend(section.swapped_axes());
         let mut notes = Vec::new();
@@ -130,11 +148,11 @@ impl IngestSettings {
         let whole = geometry::resolve(&section, self, unit.value, &mut notes)?;
         notes.push(format!("speed in {}, from {}", unit.value, unit.from));
         let window = window::crop(whole, self, &mut notes)?;
-        let size = (whole.x_end() - whole.x0).max(whole.z_end() - whole.z0);
-        Ok(Plan { is_mislabelled: section.traces.encoding().kind != stated, section, unit, size, window, notes })
+        Ok(Plan { is_mislabelled: section.traces.encoding().kind != stated, section, unit, whole, window, notes })
     }
 
-    fn speeds(&self, plan: &mut Plan) -> Result<Vec<f32>> {
+    /// The speeds in m/s, and the ground's depth at each column.
+    fn speeds(&self, plan: &mut Plan, ground: &Ground) -> Result<(Vec<f32>, Option<Vec<f64>>)> {
         let grid = plan.window.grid;
         let (samples, fix) = (grid.nx * grid.nz, "keep a part of it with --x-range and --z-range");
         ensure!(samples <= MAX_SAMPLES, "the model has {samples} samples, above the limit of {MAX_SAMPLES}; {fix}");
@@ -144,21 +162,38 @@ impl IngestSettings {
         if unit != SpeedUnit::Metres {
             convert(&mut speeds, |value| unit.speed(value));
         }
-        let (slowest, fastest) = formats::range(&speeds);
+        let depths = ground.depths([plan.whole, grid], (&speeds, unit), &mut plan.notes)?;
+        if let Some(depths) = &depths {
+            air::fill(grid, depths, &mut speeds, "speed", &mut plan.notes)?;
+        }
+        self.check_speeds(plan, &speeds).map_err(|error| with_air(error, &plan.section, ground))?;
+        Ok((speeds, depths))
+    }
+
+    fn check_speeds(&self, plan: &mut Plan, speeds: &[f32]) -> Result<()> {
+        let size = (plan.whole.x_end() - plan.whole.x0).max(plan.whole.z_end() - plan.whole.z0);
+        let (slowest, fastest) = formats::range(speeds);
         let (slowest, fastest) = (f64::from(slowest), f64::from(fastest));
         // The model's own check says where a speed is zero or not finite.
         if slowest <= 0.0 || !fastest.is_finite() {
-            return Ok(speeds);
+            return Ok(());
         }
         if self.units.is_none() {
             let is_stated = units::is_speed_unit(plan.section.unit.as_ref());
-            units::check_speed_unit(&plan.unit, is_stated, [slowest, fastest], plan.size)?;
-        } else if fastest > *EARTHLY_SPEEDS.end() || (fastest < *EARTHLY_SPEEDS.start() && plan.size > 100.0 * fastest)
-        {
+            units::check_speed_unit(&plan.unit, is_stated, [slowest, fastest], size)?;
+        } else if fastest > *EARTHLY_SPEEDS.end() || (fastest < *EARTHLY_SPEEDS.start() && size > 100.0 * fastest) {
             plan.notes.push(format!("warning: the greatest speed is {} m/s; check --units", number(fastest)));
         }
-        Ok(speeds)
+        Ok(())
     }
+}
+
+/// Nulls along the top are the likeliest cause of a refusal in a land model.
+fn with_air(error: Error, section: &Section, ground: &Ground) -> Error {
+    if ground.is_present() || !air::tops_columns(section) {
+        return error;
+    }
+    Error::new(format!("{error}. Zeros or nulls lie along the top: if they are air, give --surface auto"))
 }
 
 /// Swapped bytes are the likeliest cause of values that are refused, so the refusal must mention them.

@@ -4,11 +4,12 @@ use std::path::Path;
 
 use formats::{Axis, Encoding, Format, Hints, SampleType, Section, Source};
 
-use super::encoding;
 use super::section::{report, section_of};
 use super::settings::{IngestSettings, Property};
+use super::surface::Ground;
 use super::units::{self, EARTHLY_DENSITIES};
 use super::window::Window;
+use super::{air, encoding};
 use crate::error::{InFile, Result, ensure};
 use crate::units::number;
 
@@ -19,6 +20,9 @@ pub(super) struct Companion<'a> {
     /// Whether the speed's header said IBM floats over IEEE floats.
     pub is_mislabelled: bool,
     pub window: &'a Window,
+    pub ground: &'a Ground,
+    /// The ground's, at each kept column.
+    pub depths: Option<&'a [f64]>,
 }
 
 impl Companion<'_> {
@@ -31,10 +35,14 @@ impl Companion<'_> {
             Property::File(path) => {
                 let (mut section, hints) =
                     self.open(path, &self.settings.rho_dataset, &["rho", "density", "den"]).in_file(path)?;
-                encoding::mend(&mut section, &hints, |value| EARTHLY_DENSITIES.contains(&value));
-                let inferred = || units::density_unit(section.unit.as_ref(), &section.traces.probe());
-                let unit = given.map_or_else(inferred, Ok).in_file(path)?;
-                (self.read(path, &section, notes), unit)
+                encoding::mend(&mut section, &hints, self.ground, |value| EARTHLY_DENSITIES.contains(&value));
+                let values = self.read(path, &section, "density", notes)?;
+                let probe = match self.depths {
+                    Some(_) => <[f32; 2]>::from(formats::range(&values)).map(f64::from).to_vec(),
+                    None => section.traces.probe(),
+                };
+                let inferred = || units::density_unit(section.unit.as_ref(), &probe);
+                (values, given.map_or_else(inferred, Ok).in_file(path)?)
             }
         };
         notes.push(format!("density in {}, from {}", unit.value, unit.from));
@@ -49,13 +57,13 @@ impl Companion<'_> {
             Property::Uniform(value) => self.uniform(*value),
             Property::File(path) => {
                 let (mut section, hints) = self.open(path, &self.settings.q_dataset, &["q", "qp"]).in_file(path)?;
-                encoding::mend(&mut section, &hints, |_| true);
+                encoding::mend(&mut section, &hints, self.ground, |_| true);
                 // Any Q is credible in either kind of float, so the speed's file has to tell.
                 let stated = section.traces.encoding();
                 if self.is_mislabelled && stated.kind == SampleType::Ibm {
                     section.traces = section.traces.read_as(Encoding { kind: SampleType::F32, ..stated });
                 }
-                self.read(path, &section, notes)
+                self.read(path, &section, "Q", notes)?
             }
         };
         let (_, highest) = formats::range(&values);
@@ -69,9 +77,13 @@ impl Companion<'_> {
         vec![value as f32; self.window.grid.nx * self.window.grid.nz]
     }
 
-    fn read(&self, path: &Path, section: &Section, notes: &mut Vec<String>) -> Vec<f32> {
+    fn read(&self, path: &Path, section: &Section, name: &str, notes: &mut Vec<String>) -> Result<Vec<f32>> {
         report(path, section, notes);
-        self.window.read(section)
+        let mut values = self.window.read(section);
+        if let Some(depths) = self.depths {
+            air::fill(self.window.grid, depths, &mut values, name, notes).in_file(path)?;
+        }
+        Ok(values)
     }
 
     fn open(

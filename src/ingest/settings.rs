@@ -11,6 +11,7 @@ use super::units::{DensityUnit, LengthUnit, SpeedUnit};
 
 const GRID: &str = "Grid, in metres (read from the file where it says)";
 const LAYOUT: &str = "Layout (shared with the --rho and --q files)";
+const GROUND: &str = "Topography";
 const CONTENTS: &str = "Contents";
 
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
@@ -59,9 +60,17 @@ pub struct IngestSettings {
     /// Quality factor: a file on the same grid, or one number
     #[arg(long, value_name = "FILE|NUMBER", allow_negative_numbers = true, help_heading = CONTENTS)]
     pub q: Option<Property>,
-    /// The ground: a table with columns x,z
-    #[arg(long, value_name = "FILE", help_heading = CONTENTS)]
-    pub surface: Option<PathBuf>,
+
+    /// The ground: a table with columns x,z or x,elevation; auto finds it under air of zeros, nulls or one slow
+    /// speed; none means that there is none
+    #[arg(long, value_name = "FILE|auto|none", help_heading = GROUND)]
+    pub surface: Option<Surface>,
+    /// The elevation of z = 0, for elevations in the surface's table, in geometry tables and in shot files
+    #[arg(long, value_name = "M", allow_hyphen_values = true, help_heading = GROUND)]
+    pub datum: Option<f64>,
+    /// The speed that stands for air, such as 1500; implies --surface auto
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true, help_heading = GROUND)]
+    pub air: Option<f64>,
 
     /// The axis that changes from sample to sample; for an array, its last index
     #[arg(long, value_name = "AXIS", help_heading = LAYOUT)]
@@ -110,7 +119,11 @@ impl IngestSettings {
             Some(Property::File(path)) => Some(Property::File(resolve(path))),
             other => other.clone(),
         };
-        Self { file: resolve(&self.file), rho: property(&self.rho), q: property(&self.q), ..self.clone() }
+        let surface = match &self.surface {
+            Some(Surface::Table(path)) => Some(Surface::Table(resolve(path))),
+            other => other.clone(),
+        };
+        Self { surface, file: resolve(&self.file), rho: property(&self.rho), q: property(&self.q), ..self.clone() }
     }
 
     /// Every file that [`IngestSettings::read`] reads, with the data files that RSF and SEP headers name.
@@ -120,7 +133,11 @@ impl IngestSettings {
             _ => None,
         });
         let named = [&self.file].into_iter().chain(properties).filter(|path| path.is_file());
-        named.flat_map(|path| [Some(path.clone()), formats::data_file(path)]).flatten().collect()
+        let table = match &self.surface {
+            Some(Surface::Table(path)) if path.is_file() => Some(path.clone()),
+            _ => None,
+        };
+        named.flat_map(|path| [Some(path.clone()), formats::data_file(path)]).flatten().chain(table).collect()
     }
 
     /// What the readers need to know about the speed's file.
@@ -158,6 +175,35 @@ impl FromStr for Property {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         Ok(text.parse().map_or_else(|_| Self::File(text.into()), Self::Uniform))
+    }
+}
+
+/// Where the ground is to come from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "String", into = "String")]
+pub enum Surface {
+    Auto,
+    None,
+    Table(PathBuf),
+}
+
+impl From<String> for Surface {
+    fn from(text: String) -> Self {
+        match text.to_lowercase().as_str() {
+            "auto" => Self::Auto,
+            "none" => Self::None,
+            _ => Self::Table(text.into()),
+        }
+    }
+}
+
+impl From<Surface> for String {
+    fn from(surface: Surface) -> Self {
+        match surface {
+            Surface::Auto => "auto".into(),
+            Surface::None => "none".into(),
+            Surface::Table(path) => path.to_string_lossy().into_owned(),
+        }
     }
 }
 

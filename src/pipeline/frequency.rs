@@ -116,7 +116,8 @@ impl Task<'_> {
     fn solve(&self, problem: &Problem, origin: Option<&Origin>) -> Result<Diagnostics> {
         let Self { plan, job, model, command, watch } = *self;
         let output = Output::create(&plan.field_path(job), &plan.inputs())?;
-        let writer = FieldWriter::create(output, problem.nodes(), &plan.geometry, job.keep)?;
+        let writer =
+            FieldWriter::create(output, problem.nodes(), &plan.geometry, plan.pipeline.solve.component, job.keep)?;
         let solved = solve::solve(problem, &plan.geometry, &plan.request(job), &writer, watch)?;
         let provenance = Provenance {
             history: origin.unwrap_or(model).history_then(command),
@@ -140,7 +141,7 @@ pub fn stored_model(plan: &Plan, command: &str, watch: &dyn Watch) -> Result<Ori
     let output = plan.cache.output(Kind::Model, &recipe, &plan.pipeline.model.files())?;
     let origin =
         Origin { path: output.path().to_owned(), hash: recipe.key(Kind::Model), history: vec![command.to_owned()] };
-    store::model::write(output, &plan.model, &origin.history, &plan.model_notes)?;
+    store::model::write(output, &plan.model, plan.datum, &origin.history, &plan.model_notes)?;
     Ok(origin)
 }
 

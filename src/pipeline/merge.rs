@@ -37,14 +37,16 @@ pub fn merge(plan: &Plan, model: &Origin, command: &str, watch: &dyn Watch) -> R
         watch.progress("writing gathers", shot as f64 / data.sources().len() as f64);
         data.spectra(shot)
     };
-    Output::create(&path, &plan.inputs())?.write_with(|out| gather.write(&plan.geometry, out, &mut spectra))?;
+    Output::create(&path, &plan.inputs())?
+        .write_with(|out| gather.write(&plan.geometry, &plan.model, out, &mut spectra))?;
     Ok(vec![plan.data_path(), path])
 }
 
 fn write_data(plan: &Plan, model: &Origin, command: &str, watch: &dyn Watch) -> Result<()> {
     let frequencies: Vec<_> = plan.jobs.iter().map(|job| job.frequency).collect();
     let output = Output::create(&plan.data_path(), &plan.inputs())?;
-    let writer = DataWriter::create(output, &frequencies, &plan.geometry, &plan.pipeline.text)?;
+    let writer =
+        DataWriter::create(output, &frequencies, &plan.geometry, plan.pipeline.solve.component, &plan.pipeline.text)?;
     let mut history = model.history.clone();
     let mut worst = Diagnostics::default();
     for (index, job) in plan.jobs.iter().enumerate() {

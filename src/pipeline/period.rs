@@ -22,7 +22,7 @@ pub fn judge(plan: &Plan, watch: &dyn Watch) -> Result<Verdict> {
         let mut read = |job: &Job| {
             let field = plan.finished_result(job)?;
             for (&shot, green) in block.iter().zip(&mut spectra) {
-                green.extend(field.receiver_pressure(0, shot)?);
+                green.extend(field.receiver_values(0, shot)?);
             }
             Result::Ok(())
         };

@@ -10,8 +10,9 @@ use survey::{Geometry, schedule};
 use super::budget::Size;
 use super::file::{Pipeline, Spectrum};
 use super::solve::{self, Request};
+use crate::component;
 use crate::error::{Error, InFile, Result, ensure};
-use crate::gather::GatherOutput;
+use crate::gather::{GatherOutput, Recording};
 use crate::store::cache::{Cache, Recipe};
 use crate::store::field;
 use crate::store::{self, ContentHash, Kind, Results};
@@ -19,6 +20,8 @@ use crate::store::{self, ContentHash, Kind, Results};
 pub struct Plan {
     pub pipeline: Pipeline,
     pub model: Model,
+    /// The elevation of z = 0, if one was given.
+    pub datum: Option<f64>,
     pub model_notes: Vec<String>,
     /// What was inferred from all the inputs.
     pub notes: Vec<String>,
@@ -59,13 +62,15 @@ impl Plan {
         }
         pipeline.nodes.validate().in_file(&pipeline.path)?;
         let ingested = pipeline.model.read()?;
-        let model = ingested.model;
-        let (geometry, mut notes) = pipeline.geometry.resolve(&pipeline.folder, &model)?;
+        let (model, datum, component) = (ingested.model, ingested.datum, pipeline.solve.component);
+        let (geometry, mut notes) = pipeline.geometry.resolve(&pipeline.folder, &model, datum)?;
+        notes.extend(component::note(component, &model));
         let (gather, jobs) = match &pipeline.spectrum {
             Spectrum::Listed(frequencies) => (None, jobs(&pipeline, &model, &geometry, frequencies, frequencies)),
             Spectrum::Gather(settings) => {
+                let recording = Recording { component, datum: datum.unwrap_or(0.0) };
                 let gather = settings
-                    .plan(&pipeline.folder, &geometry, &model, pipeline.nodes.tolerance(), &mut notes)
+                    .plan(&pipeline.folder, &geometry, &model, recording, pipeline.nodes.tolerance(), &mut notes)
                     .in_file(&pipeline.path)?;
                 let jobs = jobs(&pipeline, &model, &geometry, gather.plan.frequencies(), &gather.first_frequencies);
                 (Some(gather), jobs)
@@ -80,6 +85,7 @@ impl Plan {
             model_notes: ingested.notes,
             pipeline,
             model,
+            datum,
             geometry,
             gather,
         })

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use hdf5::Dataset;
 use num_complex::Complex32;
-use numerics::{Complex64, Frequency, Grid, Nodes, Point};
+use numerics::{Complex64, Component, Frequency, Grid, Nodes, Point};
 use survey::Geometry;
 use survey::shots::{Keep, Rows};
 
@@ -12,10 +12,8 @@ use super::record::{Input, Kind, Origin, Record};
 use super::results::{Details, Diagnostics};
 use super::writer::{Storage, Writer};
 use super::{Output, model};
+use crate::component::names;
 use crate::error::Result;
-
-/// The source term is a unit delta function, which leaves the field without a dimension.
-const PRESSURE_UNITS: &str = "1";
 
 /// Where a result came from.
 pub struct Provenance<'a> {
@@ -51,20 +49,26 @@ pub fn data_bytes(frequencies: usize, geometry: &Geometry) -> f64 {
 }
 
 impl FieldWriter {
-    pub fn create(output: Output, nodes: &Nodes, geometry: &Geometry, keep: Keep) -> Result<Self> {
+    pub fn create(
+        output: Output,
+        nodes: &Nodes,
+        geometry: &Geometry,
+        component: Component,
+        keep: Keep,
+    ) -> Result<Self> {
         let mut writer = Writer::create(output)?;
         writer.frequency(nodes.frequency())?;
-        let receivers = write_geometry(&mut writer, geometry, &["source", "receiver"])?;
+        let receivers = write_geometry(&mut writer, geometry, component, &["source", "receiver"])?;
         writer.bare_axis("node", nodes.points().len())?;
         writer.points("nodes", &["node"], Storage::Checked, nodes.points())?;
         writer.array("nodes/role", &["node"], "", Storage::Checked, nodes.roles())?;
         let on_nodes =
-            keep.nodes.then(|| pressure::<Complex32>(&mut writer, "nodes", &["source", "node"])).transpose()?;
+            keep.nodes.then(|| wavefields(&mut writer, "nodes/pressure", &["source", "node"])).transpose()?;
         let on_grid = |grid| {
             let [x, z] = model::coordinates(grid);
             writer.axis("grid/x", &x, "m")?;
             writer.axis("grid/z", &z, "m")?;
-            pressure::<Complex32>(&mut writer, "grid", &["source", "grid/x", "grid/z"])
+            wavefields(&mut writer, "grid/pressure", &["source", "grid/x", "grid/z"])
         };
         let grid = keep.grid.map(on_grid).transpose()?;
         Ok(Self { receivers, nodes: on_nodes, grid, writer, frequency: nodes.frequency(), keep })
@@ -108,12 +112,18 @@ pub struct DataWriter {
 
 impl DataWriter {
     /// All the frequencies share one damping. `pipeline` is the text of the run's file.
-    pub fn create(output: Output, frequencies: &[Frequency], geometry: &Geometry, pipeline: &str) -> Result<Self> {
+    pub fn create(
+        output: Output,
+        frequencies: &[Frequency],
+        geometry: &Geometry,
+        component: Component,
+        pipeline: &str,
+    ) -> Result<Self> {
         let mut writer = Writer::create(output)?;
         writer.text("/", "pipeline", pipeline)?;
         writer.axis("frequency", &frequencies.iter().map(|frequency| frequency.hz).collect::<Vec<_>>(), "Hz")?;
         writer.number("damping", frequencies[0].damping)?;
-        let receivers = write_geometry(&mut writer, geometry, &["frequency", "source", "receiver"])?;
+        let receivers = write_geometry(&mut writer, geometry, component, &["frequency", "source", "receiver"])?;
         Ok(Self { receivers, writer, frequencies: frequencies.to_vec() })
     }
 
@@ -153,8 +163,13 @@ impl Provenance<'_> {
     }
 }
 
-/// Writes the positions, and returns the receivers' empty pressure dataset on `axes`.
-fn write_geometry(writer: &mut Writer, geometry: &Geometry, axes: &[&str]) -> Result<Option<Dataset>> {
+/// Writes the positions, and returns the receivers' empty dataset on `axes`.
+fn write_geometry(
+    writer: &mut Writer,
+    geometry: &Geometry,
+    component: Component,
+    axes: &[&str],
+) -> Result<Option<Dataset>> {
     let (sources, channels) = (geometry.sources(), geometry.channels());
     writer.axis("source", &(0..sources.len() as i64).collect::<Vec<_>>(), "")?;
     writer.points("sources", &["source"], Storage::Checked, sources)?;
@@ -166,7 +181,7 @@ fn write_geometry(writer: &mut Writer, geometry: &Geometry, axes: &[&str]) -> Re
         Some(points) => writer.points("receivers", &["receiver"], Storage::Checked, points)?,
         None => write_moving_receivers(writer, geometry)?,
     }
-    pressure::<Complex64>(writer, "receivers", axes).map(Some)
+    values::<Complex64>(writer, names(component).dataset, component, axes).map(Some)
 }
 
 fn write_moving_receivers(writer: &mut Writer, geometry: &Geometry) -> Result<()> {
@@ -181,10 +196,13 @@ fn write_moving_receivers(writer: &mut Writer, geometry: &Geometry) -> Result<()
     Ok(())
 }
 
-fn pressure<T: hdf5::H5Type>(writer: &mut Writer, group: &str, axes: &[&str]) -> Result<Dataset> {
-    let path = format!("{group}/pressure");
-    let dataset = writer.empty::<T>(&path, axes, PRESSURE_UNITS, Storage::CheckedRows)?;
+fn wavefields(writer: &mut Writer, path: &str, axes: &[&str]) -> Result<Dataset> {
+    values::<Complex32>(writer, path, Component::Pressure, axes)
+}
+
+fn values<T: hdf5::H5Type>(writer: &mut Writer, path: &str, component: Component, axes: &[&str]) -> Result<Dataset> {
+    let dataset = writer.empty::<T>(path, axes, names(component).units, Storage::CheckedRows)?;
     // The CF convention by which xarray pairs values with their positions.
-    writer.text(&path, "coordinates", "x z")?;
+    writer.text(path, "coordinates", "x z")?;
     Ok(dataset)
 }

@@ -18,16 +18,20 @@ struct Details {
     z0: f64,
     dx: f64,
     dz: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    datum: Option<f64>,
     notes: Vec<String>,
 }
 
 pub struct ModelFile {
     pub model: Model,
+    /// The elevation of z = 0, if one was given. It places surveys, and so is no part of the model's hash.
+    pub datum: Option<f64>,
     pub origin: Origin,
 }
 
 /// Records the output's inputs, the commands in `history`, and `notes` on what was inferred. Returns the size in bytes.
-pub fn write(output: Output, model: &Model, history: &[String], notes: &[String]) -> Result<u64> {
+pub fn write(output: Output, model: &Model, datum: Option<f64>, history: &[String], notes: &[String]) -> Result<u64> {
     let paths = output.inputs().to_vec();
     let folder = output.folder().to_owned();
     let mut writer = Writer::create(output)?;
@@ -35,7 +39,7 @@ pub fn write(output: Output, model: &Model, history: &[String], notes: &[String]
     let (written, (inputs, hash)) = rayon::join(|| write_samples(&mut writer, model), hashes);
     written?;
     let Grid { x0, z0, dx, dz, .. } = model.grid();
-    let details = Details { x0, z0, dx, dz, notes: notes.to_vec() };
+    let details = Details { x0, z0, dx, dz, datum, notes: notes.to_vec() };
     writer.finish(&Record { hash: Some(hash), ..Record::new(Kind::Model, history, inputs?, &details) })
 }
 
@@ -54,7 +58,7 @@ fn write_samples(writer: &mut Writer, model: &Model) -> Result<()> {
 
 pub fn read(path: &Path) -> Result<ModelFile> {
     let reader = Reader::open(path, &[Kind::Model])?;
-    let Details { x0, z0, dx, dz, .. } = reader.details()?;
+    let Details { x0, z0, dx, dz, datum, .. } = reader.details()?;
     let axes: [Vec<f64>; 2] = [reader.array("x")?, reader.array("z")?];
     let grid = Grid { nx: axes[0].len(), nz: axes[1].len(), x0, z0, dx, dz };
     if axes != coordinates(grid) {
@@ -76,7 +80,7 @@ pub fn read(path: &Path) -> Result<ModelFile> {
         path.display()
     );
     let origin = Origin { path: path.to_owned(), hash, history: reader.record().history.clone() };
-    Ok(ModelFile { model, origin })
+    Ok(ModelFile { model, datum, origin })
 }
 
 /// Reads the model that a file names as its first input, and refuses it if it has changed.

@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use num_complex::Complex32;
-use numerics::{Complex64, Frequency, Grid, Model, Point};
+use numerics::{Complex64, Component, Frequency, Grid, Point};
 use serde::{Deserialize, Serialize};
 
-use super::model;
+use super::model::{self, ModelFile};
 use super::reader::Reader;
 use super::record::Kind;
+use crate::component::names;
 use crate::error::{Result, bail, ensure};
 
 /// The first input of both kinds is the model.
@@ -47,6 +48,7 @@ pub struct Results {
     sources: Vec<Point>,
     channels: usize,
     fixed_receivers: bool,
+    component: Component,
 }
 
 impl Results {
@@ -56,7 +58,8 @@ impl Results {
         let sources = reader.points("sources", &[])?;
         let shape = if reader.has("receivers") { reader.shape("receivers/x")? } else { vec![0] };
         let channels = shape.last().copied().unwrap_or(0);
-        let results = Self { reader, details, sources, channels, fixed_receivers: shape.len() == 1 };
+        let component = if reader.has(names(Component::Vz).dataset) { Component::Vz } else { Component::Pressure };
+        let results = Self { reader, details, component, sources, channels, fixed_receivers: shape.len() == 1 };
         results.check_shapes()?;
         Ok(results)
     }
@@ -65,7 +68,7 @@ impl Results {
         let (reader, sources) = (&self.reader, self.sources.len());
         if self.channels > 0 {
             let shape = [self.frequencies().len(), sources, self.channels];
-            reader.expect_shape("receivers/pressure", &shape[usize::from(self.kind() == Kind::Field)..])?;
+            reader.expect_shape(self.dataset(), &shape[usize::from(self.kind() == Kind::Field)..])?;
         }
         if self.has_wavefields() {
             reader.expect_shape("nodes/pressure", &[sources, self.node_count()?])?;
@@ -103,13 +106,22 @@ impl Results {
     }
 
     /// The model that was solved in, if it is still where it was, and unchanged.
-    pub fn model(&self) -> Result<Model> {
-        Ok(model::read_input(&self.reader)?.model)
+    pub fn model(&self) -> Result<ModelFile> {
+        model::read_input(&self.reader)
     }
 
     /// The most receivers that any source has.
     pub fn channels(&self) -> usize {
         self.channels
+    }
+
+    /// What the receivers recorded.
+    pub fn component(&self) -> Component {
+        self.component
+    }
+
+    fn dataset(&self) -> &'static str {
+        names(self.component).dataset
     }
 
     /// Whether all sources share one set of receivers.
@@ -125,18 +137,18 @@ impl Results {
     }
 
     /// One value for each of [`Results::receivers`].
-    pub fn receiver_pressure(&self, frequency: usize, source: usize) -> Result<Vec<Complex64>> {
+    pub fn receiver_values(&self, frequency: usize, source: usize) -> Result<Vec<Complex64>> {
         self.require(self.channels > 0, "receivers", "--receivers", source)?;
         let at = [Some(frequency), Some(source)];
         let mut values: Vec<Complex64> =
-            self.reader.part("receivers/pressure", &at[usize::from(self.kind() == Kind::Field)..])?;
+            self.reader.part(self.dataset(), &at[usize::from(self.kind() == Kind::Field)..])?;
         values.retain(|value| !value.is_nan());
         Ok(values)
     }
 
     /// A data file's `[frequency][channel]` for one source, with NaN past its last receiver.
     pub fn spectra(&self, source: usize) -> Result<Vec<Complex64>> {
-        self.reader.part("receivers/pressure", &[None, Some(source)])
+        self.reader.part(self.dataset(), &[None, Some(source)])
     }
 
     /// A field file's `[source][channel]`, a few megabytes at a time, each with its first source.
@@ -145,7 +157,7 @@ impl Results {
         let step = ((1 << 18) / self.channels.max(1)).max(1);
         (0..sources)
             .step_by(step)
-            .map(move |first| Ok((first, self.reader.rows("receivers/pressure", first..sources.min(first + step))?)))
+            .map(move |first| Ok((first, self.reader.rows(self.dataset(), first..sources.min(first + step))?)))
     }
 
     /// Reads everything, so that every checksum is tested.

@@ -1,5 +1,6 @@
 //! Models made from formulas.
 
+mod foothills;
 mod salt;
 
 use std::f64::consts::TAU;
@@ -7,6 +8,7 @@ use std::f64::consts::TAU;
 use numerics::{Grid, Model};
 
 use crate::error::Result;
+pub use foothills::foothills;
 pub use salt::salt;
 
 /// The size and sampling of the 2004 BP benchmark: 67 by 12 km.

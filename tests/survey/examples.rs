@@ -47,6 +47,7 @@ fn every_ready_pipeline_is_valid() {
     for (arguments, name) in [
         ("lens --dx 25", "lens.sgy"),
         ("sine --dx 25", "sine.sgy"),
+        ("foothills --dx 50 --surface pipelines/foothills-surface.csv", "foothills.sgy"),
         ("salt --width 16000 --depth 4000 --dx 100 --rho pipelines/marine-rho.sgy", "marine.sgy"),
         ("salt --width 67400 --depth 12000 --dx 200", "vel_z6.25m_x12.5m_exact.segy.gz"),
         ("salt --width 67400 --depth 12000 --dx 200", "salt-bp.sgy"),
@@ -57,7 +58,7 @@ fn every_ready_pipeline_is_valid() {
     let files = folder.path("pipelines").read_dir().unwrap().map(|entry| entry.unwrap().file_name());
     let names: Vec<String> =
         files.map(|name| name.into_string().unwrap()).filter(|name| name.ends_with(".toml")).collect();
-    assert_eq!(names.len(), 7);
+    assert_eq!(names.len(), 8);
     for name in names {
         folder.run(&format!("run pipelines/{name} --dry-run"));
     }

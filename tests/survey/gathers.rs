@@ -147,3 +147,29 @@ fn a_marmousi_gather_matches_devito_within_one_percent() {
     println!("{}", String::from_utf8_lossy(&output.stdout));
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }
+
+/// rho dv/dt = -dp/dz, so the velocity is minus the slope of the field that the wavelet's integral would make.
+#[test]
+fn geophones_on_a_free_surface_record_the_exact_velocity() {
+    let folder = Folder::new();
+    let tables =
+        "source-line = '310.5@140'\nreceiver-line = '0:1500:250@0'\n[nodes]\ntop = 'free'\n[solve]\ncomponent = 'vz'";
+    prepare(&folder, tables, "peak-frequency = 6\nduration = 1\ndt = 0.004");
+    folder.run("run run.toml");
+    let file = ShotFile::open(&folder.path("out/gathers.sgy")).unwrap();
+    let integral = |time: f64| (time - 0.2) * (-(PI * 6.0 * (time - 0.2)).powi(2)).exp();
+    let mut worst = 0.0_f64;
+    for (index, header) in file.headers().iter().enumerate() {
+        let (mut misfit, mut energy) = (0.0, 0.0);
+        for (sample, value) in file.trace(index).into_iter().enumerate() {
+            let wave = |depth: f64| exact(&integral, (header.receiver[0] - 310.5).hypot(depth), sample as f64 * 0.004);
+            // The image doubles the slope at the surface.
+            let truth = -2.0 * (wave(139.5) - wave(140.5)) / 1000.0;
+            misfit += (f64::from(value) - truth).powi(2);
+            energy += truth * truth;
+        }
+        worst = worst.max((misfit / energy).sqrt());
+    }
+    println!("vertical velocity: worst trace {:.3}%", 100.0 * worst);
+    assert!(file.headers().len() == 7 && worst < 0.005, "{worst}");
+}

@@ -3,6 +3,8 @@
 mod examples;
 mod gathers;
 mod geometry;
+mod ground;
+mod land;
 mod period;
 mod pictures;
 mod synth;
@@ -52,6 +54,15 @@ impl Folder {
     fn refuses(&self, arguments: &str, cause: &str) {
         let (code, messages) = self.attempt(arguments);
         assert!(matches!(code, Some(1 | 2)) && messages.contains(cause), "{arguments}: {code:?}: {messages}");
+    }
+
+    #[track_caller]
+    fn json(&self, arguments: &str) -> serde_json::Value {
+        let mut command = Command::new(PROGRAM);
+        let output =
+            command.args(shlex::split(arguments).unwrap()).arg("--json").current_dir(&self.0).output().unwrap();
+        assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
+        serde_json::from_slice(&output.stdout).unwrap()
     }
 
     /// A dataset's values and shape.

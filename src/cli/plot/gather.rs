@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use formats::segy::ShotFile;
-use numerics::Point;
+use numerics::{Component, Point};
 use plot::{Axis, Field, Kernel, Palette, Scale, Section};
 
 use super::options::Options;
 use super::receivers::{numbered, positions};
+use crate::component::names;
 use crate::error::{Error, Result, ensure};
 
 /// With fewer traces than this, blending neighbours would draw arrivals that are not there.
@@ -50,10 +51,11 @@ pub(super) fn draw(file: &ShotFile, options: &Options) -> Result<Vec<u8>> {
     let gained = |&trace: &usize| file.trace(trace).into_iter().zip(&gains).map(|(sample, gain)| sample * gain);
     let values: Vec<f32> = traces.iter().flat_map(gained).collect();
     let clip = Scale::clip(values.iter().copied(), options.clip);
+    let recorded = names(if file.is_vertical(traces[0]) { Component::Vz } else { Component::Pressure }).label;
     let quantity = match power {
-        0.0 => "Pressure".to_owned(),
-        1.0 => "Pressure × time".to_owned(),
-        _ => format!("Pressure × time^{power}"),
+        0.0 => recorded.to_owned(),
+        1.0 => format!("{recorded} × time"),
+        _ => format!("{recorded} × time^{power}"),
     };
 
     let times = [time(0), time(file.samples() - 1)];
@@ -64,6 +66,8 @@ pub(super) fn draw(file: &ShotFile, options: &Options) -> Result<Vec<u8>> {
         kernels: [if traces.len() < DENSE { Kernel::Nearest } else { Kernel::Cubic }, Kernel::Cubic],
     };
     let [x, z] = headers[traces[0]].source;
+    // On land, a depth means one below the ground.
+    let z = Some(file.source_depth(traces[0])).filter(|&depth| depth > 0.0).unwrap_or(z.max(0.0));
     let title = format!("Shot {} of {}, at x = {x:.0} m and {z:.0} m deep", shot + 1, shots.len());
     let (across, down) = (Axis::new(&label, [first - half_step, last + half_step]), Axis::new("Time (s)", times));
     let section = Section::new(options.title(&title), across, down).aspect(0.7).width(options.width.unwrap_or(1200));

@@ -8,6 +8,7 @@ use plot::{Axis, Field, Kernel, LineChart, Section};
 use super::options::{Options, frequency_text};
 use super::section::length_unit;
 use super::wavefield::Parts;
+use crate::component::names;
 use crate::error::{Result, ensure};
 use crate::store::Results;
 
@@ -48,11 +49,11 @@ pub(super) fn profile(results: &Results, options: &Options) -> Result<Vec<u8>> {
     let chosen: Vec<usize> = chosen_frequency(results, options)?.map_or_else(spaced, |index| vec![index]);
 
     let (label, along) = positions(&results.receivers(source)?);
-    let title = format!("Pressure at the receivers, source {} of {sources}", source + 1);
+    let title = format!("{} at the receivers, source {} of {sources}", names(results.component()).label, source + 1);
     let mut amplitude = LineChart::new(options.title(&title), &label, "Amplitude").log_y();
     let mut phase = LineChart::new("", &label, "Phase (rad)");
     for index in chosen {
-        let pressure = results.receiver_pressure(index, source)?;
+        let pressure = results.receiver_values(index, source)?;
         let curve = |of: fn(Complex64) -> f64| along.iter().zip(&pressure).map(|(&at, &p)| [at, of(p)]).collect();
         amplitude = amplitude.line(&frequency_text(frequencies[index]), curve(Complex64::norm));
         phase = phase.line("", break_at_wraps(curve(Complex64::arg)));
@@ -71,10 +72,10 @@ pub(super) fn matrix(results: &Results, options: &Options) -> Result<Vec<u8>> {
     let shape = [results.sources().len(), results.channels()];
     let mut values = Vec::with_capacity(shape[0] * shape[1]);
     for source in 0..shape[0] {
-        values.extend(results.receiver_pressure(index, source)?);
+        values.extend(results.receiver_values(index, source)?);
         values.resize((source + 1) * shape[1], Complex64::new(f64::NAN, f64::NAN));
     }
-    let parts = Parts::new(&values, options);
+    let parts = Parts::new(&values, results.component(), options);
     let title = format!("Receiver data at {}", frequency_text(results.frequencies()[index]));
     let axis = |label: &str, count: usize| Axis::new(label, [0.5, count as f64 + 0.5]).whole_numbers();
     let section =

@@ -6,7 +6,7 @@ use survey::Geometry;
 
 use super::options::{Options, frequency_text};
 use crate::error::{Result, ensure};
-use crate::units;
+use crate::{ground, units};
 
 const MODEL_NODE: [u8; 3] = [20, 30, 60];
 const LAYER_NODE: [u8; 3] = [225, 110, 20];
@@ -75,16 +75,17 @@ pub(super) fn mark<'a>(
 
 /// One property of a model, with a survey's positions if there is one.
 pub(super) fn model(
-    grid: Grid,
+    model: &Model,
     (label, values): (&str, &[f32]),
     title: &str,
     geometry: Option<&Geometry>,
     options: &Options,
 ) -> Result<Vec<u8>> {
+    let grid = model.grid();
     let range = plot::span(values.iter().map(|&value| f64::from(value))).unwrap_or_default();
     let scale = Scale::new(label, range, Palette::Sequential);
     let section = View::of(grid).zoom(options)?.section(title, 0, options);
-    let mut section = section.heat(grid_field(grid, values, Kernel::Linear), scale);
+    let mut section = section.heat(grid_field(grid, values, Kernel::Linear), scale).ground(ground::points(model));
     if let Some(geometry) = geometry {
         let (sources, source) = (geometry.sources(), options.source(geometry.sources().len())?);
         section = mark(section, sources, source, geometry.receivers(source));
@@ -106,5 +107,5 @@ pub(super) fn nodes(nodes: &Nodes, model: &Model, options: &Options) -> Result<V
     // A dot and its gap need about three pixels each way.
     let samples = 4 * nodes.points().iter().filter(|&&point| view.holds(point)).count();
     let section = view.section(&title, samples, options).shade(grid_field(model.grid(), model.vp(), Kernel::Linear));
-    Ok(section.dots(&inside, MODEL_NODE).dots(&outside, LAYER_NODE).png()?)
+    Ok(section.ground(ground::points(model)).dots(&inside, MODEL_NODE).dots(&outside, LAYER_NODE).png()?)
 }

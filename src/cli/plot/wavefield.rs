@@ -2,19 +2,21 @@
 
 use std::f64::consts::PI;
 
-use numerics::{Complex64, Point};
+use numerics::{Complex64, Component, Point};
 use plot::{Field, Kernel, Palette, Scale};
 
 use super::options::{Options, Part, frequency_text};
 use super::section::{View, grid_field, mark};
 use crate::error::Result;
 use crate::store::Results;
+use crate::{component, ground};
 
 /// Complex values, split for resampling.
 pub(super) struct Parts {
     real: Vec<f32>,
     imaginary: Vec<f32>,
     part: Part,
+    component: Component,
 }
 
 impl Part {
@@ -29,9 +31,9 @@ impl Part {
 }
 
 impl Parts {
-    pub fn new(values: &[Complex64], options: &Options) -> Self {
+    pub fn new(values: &[Complex64], component: Component, options: &Options) -> Self {
         let (real, imaginary) = values.iter().map(|value| (value.re as f32, value.im as f32)).unzip();
-        Self { real, imaginary, part: options.part }
+        Self { real, imaginary, part: options.part, component }
     }
 
     /// A scale that suits the values whose indices are `shown`.
@@ -41,8 +43,9 @@ impl Parts {
         match self.part {
             Part::Real | Part::Imaginary => {
                 let clip = Scale::clip(values, percentile);
-                let label = if self.part == Part::Real { "Pressure, real part" } else { "Pressure, imag. part" };
-                Scale::new(label, [-clip, clip], Palette::Diverging)
+                let part = if self.part == Part::Real { "real" } else { "imag." };
+                let label = format!("{}, {part} part", component::names(self.component).label);
+                Scale::new(&label, [-clip, clip], Palette::Diverging)
             }
             Part::Amplitude => {
                 let [_, top] = plot::span(values.iter().map(|&level| f64::from(level))).unwrap_or_default();
@@ -76,14 +79,15 @@ pub(super) fn draw(results: &Results, on_grid: bool, options: &Options) -> Resul
         |index: usize| grid.map_or_else(|| points[index], |grid| [grid.x(index / grid.nz), grid.z(index % grid.nz)]);
 
     let view = View::of(results.model_grid()).zoom(options)?;
-    let shown = |index: usize| view.holds(position(index));
-    let parts = Parts::new(&pressure, options);
+    // The shading and the ground are extras, so a model that has since been moved is no reason to refuse.
+    let model = results.model().ok().map(|stored| stored.model);
+    let is_air = |[x, z]: Point| model.as_ref().is_some_and(|model| z < model.surface_at(x));
+    let shown = |index: usize| view.holds(position(index)) && !is_air(position(index));
+    let parts = Parts::new(&pressure, Component::Pressure, options);
     let scale = parts.scale(shown, options.clip);
     let frequency = frequency_text(results.frequencies()[0]);
     let title = format!("Wavefield at {frequency}, source {} of {}", source + 1, sources.len());
     let receivers = if results.channels() > 0 { results.receivers(source)? } else { Vec::new() };
-    // The shading is an extra, so a model that has since been moved is no reason to refuse.
-    let model = results.model().ok().filter(|_| matches!(parts.part, Part::Real | Part::Imaginary));
 
     let samples = (0..pressure.len()).filter(|&index| shown(index)).count();
     let place = |values| match grid {
@@ -91,8 +95,11 @@ pub(super) fn draw(results: &Results, on_grid: bool, options: &Options) -> Resul
         None => Field::Scattered { points: &points, values },
     };
     parts.with_field(place, |field| {
-        let mut section = view.section(&title, samples, options).heat(field, scale);
-        if let Some(model) = &model {
+        let mut section = view
+            .section(&title, samples, options)
+            .heat(field, scale)
+            .ground(model.as_ref().map(ground::points).unwrap_or_default());
+        if let (Some(model), Part::Real | Part::Imaginary) = (&model, parts.part) {
             section = section.shade(grid_field(model.grid(), model.vp(), Kernel::Linear));
         }
         Ok(mark(section, sources, source, &receivers).png()?)
