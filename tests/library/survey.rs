@@ -81,7 +81,7 @@ fn q_attenuates_and_disperses_as_kolsky_and_futterman_say() {
 fn a_density_step_reflects_as_its_image_source() {
     let (depth, upper, lower) = (250.25, 1000.0, 2200.0);
     let model = layers([1000.0, 500.0], 1001, |_| SPEED, |z| if z < depth { upper } else { lower }, None);
-    compare(&scattered(model), SHOT, 0.01, |source, receiver| {
+    compare(&scattered(model), SHOT, 0.0012, |source, receiver| {
         let reflection = (lower - upper) / (lower + upper) * (depth - source[1]).signum();
         let same_side = (source[1] < depth) == (receiver[1] < depth);
         let image = if same_side { [source[0], 2.0 * depth - source[1]] } else { source };

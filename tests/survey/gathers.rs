@@ -171,5 +171,5 @@ fn geophones_on_a_free_surface_record_the_exact_velocity() {
         worst = worst.max((misfit / energy).sqrt());
     }
     println!("vertical velocity: worst trace {:.3}%", 100.0 * worst);
-    assert!(file.headers().len() == 7 && worst < 0.005, "{worst}");
+    assert!(file.headers().len() == 7 && worst < 0.0015, "{worst}");
 }
