@@ -46,8 +46,9 @@ pub(crate) fn roughness(traces: &Traces, weights: &[f64]) -> f64 {
 }
 
 impl Section {
-    /// A warning if the samples suggest that x and z are the other way round.
-    pub fn swapped_axes(&self) -> Option<String> {
+    /// A warning if the samples suggest that x and z are the other way round. A model that `holds_air` changes along
+    /// x as a matter of course.
+    pub fn swapped_axes(&self, holds_air: bool) -> Option<String> {
         let other = if self.fastest.value == Fastest::Z { "x" } else { "z" };
         let [nx, nz] = self.shape();
         if nx.min(nz) < 4 {
@@ -63,7 +64,7 @@ impl Section {
             ));
         }
         let also = if self.format == Format::Raw { " and exchange --nx and --nz" } else { "" };
-        (traces_look_vertical(&self.traces)? != self.traces_are_vertical()).then(|| {
+        (!holds_air && traces_look_vertical(&self.traces)? != self.traces_are_vertical()).then(|| {
             format!("the axes look swapped: the model changes mostly along x, not with depth; if so, give --fastest {other}{also}")
         })
     }

@@ -35,6 +35,6 @@ pub fn read_model(data: &[u8], format: Option<Format>) {
         let [nx, nz] = section.shape();
         section.read(0..nx, 0..nz, &mut vec![0.0; nx * nz]);
         assert!([&section.x, &section.z].iter().flat_map(|axis| &axis.step).all(|step| step.value > 0.0));
-        section.swapped_axes();
+        section.swapped_axes(false);
     }
 }

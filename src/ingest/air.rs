@@ -1,5 +1,7 @@
 //! The air in a model's samples: finding it, and keeping it out of what is inferred from them.
 
+use std::ops::RangeInclusive;
+
 use formats::Section;
 use numerics::Grid;
 
@@ -7,8 +9,9 @@ use crate::error::{Result, bail};
 use crate::ground::first_row_below;
 use crate::units::{count, counted, number};
 
-/// In m/s. Sound in air is 330 to 350.
+/// In m/s. Models often give air a round speed below that of sound.
 const FASTEST_AIR: f32 = 360.0;
+const SOUND_IN_AIR: RangeInclusive<f32> = 330.0..=350.0;
 /// No rock is this fast, so such a speed is a null, as 99999 is.
 const SLOWEST_NULL: f32 = 20_000.0;
 /// A table and a gridded model seldom agree on the ground to better than this many samples.
@@ -144,7 +147,7 @@ pub(super) fn unmarked(grid: Grid, speeds: &[f32]) -> Option<String> {
     let below = |(column, &rows): (&[f32], &usize)| column.get(rows).is_some_and(|&next| next > 1.5 * speed.max(300.0));
     let is_on_rock = 2 * speeds.chunks(grid.nz).zip(&rows).filter(|&pair| below(pair)).count() > grid.nx;
     // A flat layer at another slow speed is soil.
-    let is_like_air = (330.0..=350.0).contains(&speed) || rows.iter().any(|&each| each != rows[0]);
+    let is_like_air = SOUND_IN_AIR.contains(&speed) || rows.iter().any(|&each| each != rows[0]);
     (is_on_rock && is_like_air).then(|| {
         format!(
             "warning: the top of the model holds {}, which looks like air, and waves will travel through it; give \
@@ -156,12 +159,12 @@ pub(super) fn unmarked(grid: Grid, speeds: &[f32]) -> Option<String> {
 
 /// A warning if the air of a model reaches below the ground of its table.
 pub(super) fn below_ground(grid: Grid, depths: &[f64], speeds: &[f32]) -> Option<String> {
-    let mark @ Mark::Speed(_) = Mark::along_top(grid, speeds)? else { return None };
+    let mark @ Mark::Speed(speed) = Mark::along_top(grid, speeds)? else { return None };
     let rows = mark.rows(grid, speeds);
     let is_wrong = |&column: &usize| rows[column] > first_row_below(grid, depths[column]);
     let wrong: Vec<usize> = (0..grid.nx).filter(is_wrong).collect();
-    // Under every column, it is soil that was continued upward.
-    (!wrong.is_empty() && wrong.len() < grid.nx).then(|| {
+    // Another speed under every column is soil that was continued upward.
+    (!wrong.is_empty() && (wrong.len() < grid.nx || SOUND_IN_AIR.contains(&speed))).then(|| {
         format!(
             "warning: in {}, first at x = {} m, the air's {} goes on below the surface, as a slow layer; check the \
              surface and its --datum, or give --surface auto",

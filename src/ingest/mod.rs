@@ -142,7 +142,7 @@ impl IngestSettings {
                 unit.map_err(|error| with_air(with_warnings(error, &section), &section, ground))?
             }
         };
-        section.warnings.extend(section.swapped_axes());
+        section.warnings.extend(section.swapped_axes(ground.is_present()));
         let mut notes = Vec::new();
         report(&self.file, &section, &mut notes);
         let whole = geometry::resolve(&section, self, unit.value, &mut notes)?;

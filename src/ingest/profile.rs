@@ -116,7 +116,7 @@ impl GroundTable {
     }
 
     fn require_inside(&self, grid: Grid, depths: &[f64]) -> Result<()> {
-        let [top, bottom] = plot::span(depths.iter().copied()).unwrap_or([f64::NAN; 2]);
+        let [top, bottom] = plot::span(depths.iter().copied()).unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
         if top >= grid.z0 - 0.5 * grid.dz && bottom < grid.z_end() && depths.iter().all(|depth| depth.is_finite()) {
             return Ok(());
         }

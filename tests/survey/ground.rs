@@ -170,3 +170,32 @@ fn the_foothills_table_fits_the_air_in_its_samples() {
     assert!(misses(&folder, "auto.h5", |x| table[(x / 25.0) as usize]).iter().all(|&miss| miss < 12.5));
     folder.refuses("synth salt -o salt.sgy --surface ground.csv", "only for `synth foothills`");
 }
+
+#[test]
+fn a_valley_at_one_side_is_not_taken_for_swapped_axes() {
+    let folder = Folder::new();
+    let sample = |at: u32| if at % 31 + 25 < at / 31 { 0.0_f32 } else { 2000.0 };
+    folder.write("vp.bin", (0..41 * 31).map(sample).flat_map(f32::to_le_bytes).collect::<Vec<_>>());
+    let messages = folder.run(&ingest("--surface auto"));
+    assert!(!messages.contains("warning"), "{messages}");
+    assert!(misses(&folder, "model.h5", |x| (x - 255.0).max(0.0)).iter().all(|&miss| miss < 5.0));
+}
+
+#[test]
+fn air_that_goes_on_below_a_tables_ground_gets_a_warning() {
+    let folder = land(340.0);
+    folder.write("high.csv", "x,z\n0,80\n200,0\n400,40\n");
+    assert!(folder.run(&ingest("--surface high.csv")).contains("340 m/s goes on below the surface"));
+}
+
+#[test]
+fn a_text_matrix_may_spell_its_air_as_nan() {
+    let folder = Folder::new();
+    for separator in [" ", ",", ";", "\t"] {
+        folder.write("vp.txt", "nan nan nan\nNaN NaN NaN\n2000 2100 2200\n2300 2400 2500\n".replace(' ', separator));
+        folder.refuses("ingest vp.txt --dx 10 --dz 10 -o model.h5", "--surface auto");
+        folder.run("ingest vp.txt --dx 10 --dz 10 --surface auto -o model.h5");
+        assert_ground(&folder, "model.h5", |_| 15.0);
+        assert_eq!(folder.dataset::<f32>("model.h5", "vp").0[4..8], [2100.0, 2100.0, 2100.0, 2400.0]);
+    }
+}

@@ -1,6 +1,6 @@
 //! A matrix of numbers in text, a row to a line.
 
-use super::number::Numbers;
+use super::number::{Number, Numbers};
 use super::sheet::{Row, Sheet};
 use crate::error::{Result, bail, ensure};
 use crate::traces::Traces;
@@ -29,7 +29,11 @@ pub(crate) fn parse_matrix(text: &str, total: Option<usize>, notes: &mut Vec<Str
             ragged.get_or_insert((row.line, length));
         }
         for column in 0..length {
-            let (number, cell) = row.number(column, format_args!("column {}", column + 1))?;
+            let (number, cell) = match &row.cells[column] {
+                // A land model's air. Anywhere else, the model's own check refuses it.
+                cell if is_missing(cell) => (Number::MISSING, cell.as_str()),
+                _ => row.number(column, format_args!("column {}", column + 1))?,
+            };
             numbers.push(number, row.line, cell);
         }
         count += 1;
@@ -46,7 +50,10 @@ pub(crate) fn parse_matrix(text: &str, total: Option<usize>, notes: &mut Vec<Str
     Traces::from_doubles(values, shape)
 }
 
+fn is_missing(cell: &str) -> bool {
+    ["nan", "-nan", "inf", "-inf"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
 fn is_title(row: &Row) -> bool {
-    let is_missing = |cell: &String| ["nan", "inf", "-inf"].iter().any(|word| cell.eq_ignore_ascii_case(word));
     2 * (row.numbers() + row.cells.iter().filter(|cell| is_missing(cell)).count()) <= row.filled().len()
 }

@@ -14,6 +14,8 @@ pub(super) struct Number {
 #[derive(Clone, Copy, PartialEq)]
 enum Mark {
     None,
+    /// The cell has no digits to show anything.
+    Absent,
     /// The cell shows that this is the decimal mark.
     Decimal(char),
     /// As in 1,500 or 1.500: taken as a decimal mark until the rest of the table says that it groups thousands.
@@ -25,6 +27,8 @@ fn other(mark: char) -> char {
 }
 
 impl Number {
+    pub(super) const MISSING: Self = Self { value: f64::NAN, mark: Mark::Absent };
+
     pub(super) fn parse(cell: &str) -> Option<Self> {
         let cell = plain(cell);
         let unsigned = cell.strip_prefix(['-', '+']).unwrap_or(&cell);
@@ -100,7 +104,7 @@ impl Numbers {
         match number.mark {
             Mark::None => self.any_unmarked = true,
             Mark::Decimal(mark) if !self.decimal_marks.contains(&mark) => self.decimal_marks.push(mark),
-            Mark::Decimal(_) => {}
+            Mark::Decimal(_) | Mark::Absent => {}
             Mark::Doubtful(mark) => {
                 self.doubtful.push((self.values.len(), mark));
                 self.example.get_or_insert_with(|| (line, quoted(cell)));
