@@ -27,6 +27,8 @@ SECTIONS = {
     "solvers": ("solvers", "small"),
     "solvers-large": ("solvers", "large"),
     "weights": ("stages", "weights"),
+    "hard-media": ("stages", "hard_media"),
+    "topography": ("land", "topography"),
     "threads": ("stages", "threads"),
     "scaling": ("stages", "scaling"),
 }
@@ -42,8 +44,10 @@ def missing(sections: list[str], shared: Path) -> list[str]:
     has_mumps = shutil.which("cc") and all(map(ctypes.util.find_library, ["zmumps_seq", "openblas"]))
     if any(name.startswith("solvers") for name in sections) and not has_mumps:
         steps.append("sudo apt-get install gcc libmumps-seq-dev libopenblas0-pthread")
-    if sections != ["salt"] and not (shared / "data/models").is_dir():
-        steps.append("set BESSELWAVE_SHARED to the folder that holds data/ and cases/ (only `salt` runs without it)")
+    if not set(sections) <= {"salt", "topography"} and not (shared / "data/models").is_dir():
+        steps.append(
+            "set BESSELWAVE_SHARED to the folder that holds data/ and cases/ (`salt` and `topography` need none)"
+        )
     return steps
 
 

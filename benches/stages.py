@@ -34,6 +34,29 @@ def weights(product: Product, shared: Path, quick: bool, report: Report) -> None
     report.at_most("the paper's weights over the factorisation", paper / factor, 0.5)
 
 
+def hard_media(product: Product, shared: Path, quick: bool, report: Report) -> None:
+    """The cost of a row with density, and in thin beds of basalt everywhere, against that on plain Marmousi2."""
+    shape = ["--nx", "500", "--nz", "174", "--dx", "20", "--dz", "20"]
+    models = shared / "data/models"
+    plain = product.marmousi(shared)
+    product.stage(
+        "ingest", models / "marmousi_II_marine.vp", *shape, "--rho", models / "marmousi_II_marine.rho", output="rho.h5"
+    )
+    x, z = np.meshgrid(15 * np.arange(600), 4 * np.arange(800), indexing="ij")
+    basalt = (np.random.default_rng(0).random(1000) < 0.5)[((z + 0.04 * x) / 10).astype(int)]
+    for name, values in [("beds.vp", [2600, 5200]), ("beds.rho", [2200, 2800])]:
+        np.array(values, "<f4")[basalt.astype(int)].tofile(product.work / name)
+    shape = ["--nx", "600", "--nz", "800", "--dx", "15", "--dz", "4"]
+    product.stage("ingest", product.work / "beds.vp", *shape, "--rho", product.work / "beds.rho", output="beds.h5")
+    costs = []
+    for model in [plain, product.work / "rho.h5", product.work / "beds.h5"]:
+        product.nodes(model, 4 if quick else 16)
+        costs.append(1e6 * min(product.weights().seconds for _ in range(3)) / len(product.points()))
+    report.note("microseconds a row: {:.1f} plain, {:.1f} with density, {:.1f} in thin beds".format(*costs))
+    report.at_most("a row with density over a plain one", costs[1] / costs[0], 2.5)
+    report.at_most("a row in thin beds over a plain one", costs[2] / costs[0], 5)
+
+
 def threads(product: Product, shared: Path, quick: bool, report: Report) -> None:
     """Two threads against one, from the model file to 256 sources' receivers at 500,000 nodes."""
     model = product.fine_marmousi(shared)

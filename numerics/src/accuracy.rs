@@ -16,11 +16,13 @@ pub(crate) const ORDER: i32 = 5;
 /// The nodes per wavelength that meet a tolerance on paths of this many wavelengths, to a tenth.
 pub(crate) fn ppw_for(tolerance: f64, wavelengths: f64) -> f64 {
     let tightening = DEFAULT_TOLERANCE / tolerance;
-    let phase = (tightening * wavelengths.min(LONGEST_PATH) / LONG_PATH).powf(1.0 / 6.0);
-    let rows = tightening.powf(f64::from(ORDER).recip());
-    // The three-point rules along the absorbing layers converge at about the third power, and take over below 0.001.
-    let edges = (tightening / 2.5).cbrt();
-    (10.0 * (DEFAULT_PPW * rows.max(phase).max(edges)).max(FEWEST_PPW)).round() / 10.0
+    let path = tightening * wavelengths.min(LONGEST_PATH) / LONG_PATH;
+    // Below the default spacing, the error of guided waves grows far faster than above it.
+    let phase = path.powf(if path < 1.0 { 0.1 } else { 1.0 / 6.0 });
+    let rows = tightening.powf(f64::from(if tightening < 1.0 { ORDER - 1 } else { ORDER }).recip());
+    // Below a tolerance of about 0.001, the error in a waveguide falls only as about the third power.
+    let guided = (tightening / 2.5).cbrt();
+    (10.0 * (DEFAULT_PPW * rows.max(phase).max(guided)).max(FEWEST_PPW)).round() / 10.0
 }
 
 /// The errors allowed to the parts.
@@ -47,7 +49,8 @@ impl Accuracy {
 
     /// The r.m.s. error of finite elements in a field of unit size. Where tiles meet, it scatters.
     pub fn elements(self) -> f64 {
-        2e-4 * self.share
+        // At a loose tolerance the few nodes limit the error, and the elements can give way faster.
+        (2e-4 * self.share * self.share.max(1.0).powf(0.4)).min(2e-3)
     }
 
     /// The most unknowns that elements get along one radian, however fine the medium's layers.
@@ -62,24 +65,24 @@ impl Accuracy {
 
     /// About what a row leaves of a true field of unit size, where the medium varies.
     pub fn row_residual(self) -> f64 {
-        0.25 * self.elements()
+        0.5 * self.elements()
     }
 
     /// How far outside a stencil, in spacings, a source is still too near for its field to count as smooth.
     /// Rows at strong `contrasts` cancel near fields less well, and what they miss may excite a guided wave.
     pub fn source_margin(self, contrasts: bool) -> f64 {
         let margin = (1.5 - self.share.ln()).max(1.0);
-        if contrasts { margin + (3.5 - self.share.ln()).clamp(1.5, 6.0) } else { margin }
+        if contrasts { margin + (3.5 - self.share.ln()).clamp(1.5, 3.5) } else { margin }
     }
 
     /// The weight of a uniform medium's near fields among the real medium's solutions. They are not exact there.
     pub fn near_field_weight(self) -> f64 {
-        (4.0 * self.share).min(1.0)
+        (10.0 * self.asked).min(1.0)
     }
 
     /// Whether factors in single precision, with errors up to 2e-4, would show.
     pub fn needs_double_precision(self) -> bool {
-        self.asked < 0.1
+        self.share < 0.11
     }
 
     /// Nodes in a stencil among scattered nodes. Four more cancel two more orders of harmonics.

@@ -175,9 +175,14 @@ impl Discretisation {
         let [near, far] =
             [false, true].map(|contrasts| (nodes as f64 / PI).sqrt() + self.accuracy.source_margin(contrasts));
         let [low, high] = [-far, far].map(|spacings| source.position.map(|c| c + spacings * source.spacing));
-        let under_ground = !self.surface.is_level() && !self.surface.lies_above(low[1], [low[0], high[0]]);
-        let mild = self.is_uniform_within(Frame { low, high })
-            || (!under_ground && self.model.contrast(low, high, 64) < STRONG_CONTRAST);
-        if mild { near } else { far }
+        if self.is_uniform_within(Frame { low, high }) {
+            near
+        } else if self.model.contrast(low, high, 64) >= STRONG_CONTRAST {
+            far
+        } else if self.surface.is_level() || self.surface.lies_above(low[1], [low[0], high[0]]) {
+            near
+        } else {
+            near + 0.3 * (far - near)
+        }
     }
 }

@@ -31,16 +31,23 @@ fn version_1_files_open() {
     folder.all(&["plot nodes.h5 -o nodes.png", "plot field.h5 -o field.png", "nodes model.h5 --freq 3 -o new.h5"]);
 }
 
-/// This fails if the numerics change what stored weights mean without raising their version.
 #[test]
-fn stored_weights_give_their_stored_field_or_are_refused() {
+fn version_1_nodes_and_weights_still_give_their_field_and_are_left_untouched() {
     let folder = version_1();
-    let solve = "solve weights.h5 --source-line 40@30 --receiver-line 100:150:25@80 -o again.h5";
-    if folder.command(solve).output().unwrap().status.success() {
-        assert!(misfit(&folder.pressure("again.h5"), &folder.pressure("field.h5")) < 10.0 * ROUNDING);
-    } else {
-        folder.refuses(solve, &["weights.h5", "of the numerics", "besselwave weights"]);
-    }
+    let stored = || ["nodes.h5", "weights.h5"].map(|name| fs::read(folder.path(name)).unwrap());
+    let before = stored();
+    let geometry = "--source-line 40@30 --receiver-line 100:150:25@80";
+    let solved = folder.command(&format!("solve weights.h5 {geometry} -o again.h5")).output().unwrap();
+    let said = String::from_utf8_lossy(&solved.stderr);
+    assert!(
+        solved.status.success() && said.contains("version 1 of the numerics") && said.contains("in memory"),
+        "{said}"
+    );
+    folder.all(&["weights nodes.h5 -o new.h5", &format!("solve new.h5 {geometry} -o anew.h5")]);
+    assert!(misfit(&folder.pressure("again.h5"), &folder.pressure("anew.h5")) < ROUNDING);
+    // Each version's own error is about 0.1%.
+    assert!(misfit(&folder.pressure("again.h5"), &folder.pressure("field.h5")) < 0.003);
+    assert_eq!(stored(), before);
 }
 
 #[test]

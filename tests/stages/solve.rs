@@ -178,3 +178,31 @@ fn every_command_has_an_example_a_man_page_and_completions() {
         assert!(help.split_once("\nExample").is_some_and(|(_, end)| end.contains(command)), "{help}");
     }
 }
+
+#[test]
+fn a_check_that_cannot_run_keeps_the_fields() {
+    let folder = Folder::with_weights();
+    let solve = "solve weights.h5 --source-line 200@30 --receiver-line 205@30";
+    let checked = folder.command(&format!("{solve} --check -o checked.h5")).output().unwrap();
+    let said = String::from_utf8_lossy(&checked.stderr);
+    assert!(
+        checked.status.success() && said.contains("the fields are kept") && said.contains("away from the sources"),
+        "{said}"
+    );
+    folder.all(&[&format!("{solve} -o plain.h5")]);
+    assert_eq!(folder.pressure("checked.h5"), folder.pressure("plain.h5"));
+}
+
+#[test]
+fn the_tolerance_is_kept_with_the_nodes_and_refused_out_of_range() {
+    let folder = Folder::with_weights();
+    folder.all(&["nodes model.h5 --freq 12 --tolerance 0.001 -o tight.h5"]);
+    let [usual, tight] = ["nodes.h5", "tight.h5"].map(|name| folder.json(&format!("info {name}")));
+    assert!(tight["settings"]["tolerance"] == 0.001 && tight["nodes"].as_u64() > usual["nodes"].as_u64());
+    for tolerance in ["1", "0", "-0.01", "nan", "0.00001"] {
+        folder.refuses(
+            &format!("nodes model.h5 --freq 12 --tolerance {tolerance} -o bad.h5"),
+            &["--tolerance", "0.01 for 1%"],
+        );
+    }
+}

@@ -91,10 +91,10 @@ fn without_density(medium: &Medium, [across, down]: [&Tents; 2], index: usize) -
                 .for_each(|(sum, speed)| *sum += weight / (speed * speed));
             continue;
         }
-        for j in 0..nz {
+        let [real, imaginary] = &mut sums;
+        for (j, (real, imaginary)) in real.iter_mut().zip(imaginary).enumerate() {
             let slowness2 = medium.slowness2(i * nz + j);
-            (sums[0][j], sums[1][j]) =
-                (sums[0][j] + weight * slowness2.re as f32, sums[1][j] + weight * slowness2.im as f32);
+            (*real, *imaginary) = (*real + weight * slowness2.re as f32, *imaginary + weight * slowness2.im as f32);
         }
     }
     for (out, sums) in out.iter_mut().zip(&sums) {

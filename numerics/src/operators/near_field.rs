@@ -70,7 +70,12 @@ impl NearField {
             return self;
         }
         let tile = problem.tile(&points, spacing);
-        let tile = if component == Component::Vz { tile.for_slopes() } else { tile.loosened(ELEMENT_ERROR) };
+        let tile = match component {
+            Component::Vz => tile.for_slopes(),
+            // Along the ground the field is far weaker than just below it.
+            Component::Pressure if !problem.surface.is_level() => tile,
+            Component::Pressure => tile.loosened(ELEMENT_ERROR),
+        };
         Self { elements: Some(solve(&tile)), ..self }
     }
 
@@ -94,8 +99,11 @@ impl NearField {
         self.elements.is_some() || problem.settings.scheme == Scheme::Medium
     }
 
-    pub fn covers(&self, point: Point) -> bool {
-        self.elements.as_ref().is_none_or(|field| field.covers(point))
+    /// Whether the field is right at a point. That of a patch which ignores the free surface is not zero on it.
+    pub fn covers(&self, problem: &Discretisation, point: Point) -> bool {
+        self.elements
+            .as_ref()
+            .is_none_or(|field| field.covers(point) && (field.reaches_surface() || !problem.surface.holds(point)))
     }
 
     /// The field at a point, or its derivative in z, as the row at `centre` sees it.

@@ -125,7 +125,9 @@ impl Sampling {
             let (place, row, nodes) = (self.points[point as usize], &self.rows[point as usize], &problem.nodes.points);
             let reached =
                 row.first().is_some_and(|&(node, _)| near.is_felt(place, problem.nodes.spacing[node as usize]));
-            (reached && row.iter().all(|&(node, _)| near.covers(nodes[node as usize]))).then(|| {
+            let covered =
+                || row.iter().map(|&(node, _)| nodes[node as usize]).chain([place]).all(|at| near.covers(problem, at));
+            (reached && covered()).then(|| {
                 if !near.is_shared(problem) {
                     known.clear();
                 }

@@ -31,7 +31,7 @@ pub(super) fn fit<T: Scalar>(fitter: &mut Fitter<T>, stencil: &Stencil, phase: f
     let phase = phase.max(LEAST_PHASE);
     // A penalty that grows with distance keeps each row about its own node, and so independent of its
     // neighbours' rows. It follows the size of the first harmonic that a stencil cannot cancel.
-    let (beta, spacing2) = ((BETA * phase.min(1.2).powi(12)).max(1e-13), stencil.spacing * stencil.spacing);
+    let (beta, spacing2) = ((BETA * phase.min(1.05).powi(12)).max(1e-13), stencil.spacing * stencil.spacing);
     fitter.beta.clear();
     fitter
         .beta

@@ -37,7 +37,9 @@ impl<R: Real> Rule<R> {
     /// The medium is smooth between lines `cell` apart from `origin`: straight, or else `curved`.
     fn lay(&mut self, axis: &Axis, origin: f64, cell: f64, curved: bool) {
         let Self { points, moments, spans, work } = self;
-        (points.clear(), moments.clear(), spans.clear());
+        points.clear();
+        moments.clear();
+        spans.clear();
         let added = 1 + usize::from(curved);
         for ends in axis.breaks.windows(2) {
             let (first, length) = (points.len(), ends[1] - ends[0]);

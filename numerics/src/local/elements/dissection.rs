@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use num_complex::Complex64;
 
 use super::assemble::{Assembler, Element};
-use super::front::{Fields, GROUP, Shape, eliminate, substitute};
+use super::front::{Fields, GROUP, Shape, eliminate, substitute, substitute_one};
 use super::mesh::Mesh;
 use super::number::{Number, Real};
 use crate::model::Table;
@@ -55,6 +55,7 @@ pub(super) struct Dissection<T: Number> {
     pub assembler: Assembler<T::Part>,
     /// The loads, and after [`Self::solve`] the solutions, as `[unknown][pack]`.
     pub fields: Vec<T::Pack>,
+    count: usize,
     pub packs: usize,
     /// Whether each element holds a load, as `[x][z]`.
     pub loaded: Vec<bool>,
@@ -75,7 +76,7 @@ impl<T: Number> Dissection<T> {
     /// Reads the medium, and clears `count` loads.
     pub fn start(&mut self, table: &Table, mesh: &Mesh, count: usize) {
         read(&mut self.assembler, table, mesh);
-        self.packs = count.div_ceil(T::LANES);
+        (self.count, self.packs) = (count, count.div_ceil(T::LANES));
         self.fields.clear();
         self.fields.resize(mesh.size() * self.packs, Default::default());
         self.loaded.clear();
@@ -85,18 +86,20 @@ impl<T: Number> Dissection<T> {
     /// Solves in the elements, `[x][z]`, that are `wanted`. Returns how far the elimination grew, which is large where
     /// part of the patch resonates.
     pub fn solve(&mut self, table: &Table, mesh: &Mesh, wanted: &[bool]) -> f64 {
-        (self.fronts.clear(), self.unknowns.clear(), self.rows.clear(), self.inverses.clear());
+        self.fronts.clear();
+        self.unknowns.clear();
+        self.rows.clear();
+        self.inverses.clear();
         self.slots.clear();
         self.slots.resize(mesh.size(), FIXED);
         let mut growth = 0.0;
-        let root = self.reduce(
+        let mut root = self.reduce(
             table,
             mesh,
             mesh.axes.each_ref().map(|axis| 0..axis.intervals()),
             Cuts::default(),
             &mut growth,
         );
-        self.spare.push(root.rows);
         if mesh.top.is_free() {
             self.fields
                 .chunks_exact_mut(mesh.axes[1].size() * self.packs)
@@ -104,9 +107,20 @@ impl<T: Number> Dissection<T> {
         }
         for front in self.fronts.iter().rev().filter(|front| any(wanted, mesh, &front.elements)) {
             let shape = Shape { unknowns: &self.unknowns[front.unknowns.clone()], pivots: front.pivots };
-            let fields = Fields { values: &mut self.fields, packs: self.packs };
-            substitute(shape, &self.rows[front.kept[0]..], &self.inverses[front.kept[1]..], fields, &mut self.factors);
+            let (rows, inverses) = (&self.rows[front.kept[0]..], &self.inverses[front.kept[1]..]);
+            if self.count == 1 {
+                substitute_one(shape, rows, inverses, &mut self.fields, &mut root.rows);
+            } else {
+                substitute(
+                    shape,
+                    rows,
+                    inverses,
+                    Fields { values: &mut self.fields, packs: self.packs },
+                    &mut self.factors,
+                );
+            }
         }
+        self.spare.push(root.rows);
         growth
     }
 

@@ -46,8 +46,8 @@ fn add_products<T: Number>(
     *sums = [a, b, c, d];
 }
 
-/// Eliminates the pivots from `rows`, which has whole groups, and from any `loads`. Each pivot is replaced by minus its
-/// inverse.
+/// Eliminates the pivots from `rows`, which has whole groups, and from any `loads`. `inverses` gets minus the
+/// inverse of each pivot.
 #[multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
 pub(super) fn eliminate<T: Number>(
     shape: Shape,
@@ -144,6 +144,75 @@ pub(super) fn substitute<T: Number>(
                     *sum = T::plus(*sum, factor, value);
                 }
             }
+        }
+    }
+}
+
+/// [`substitute`] for one load, which is kept in the first lane of `values`. `known` is a workspace.
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(super) fn substitute_one<T: Number>(
+    shape: Shape,
+    rows: &[T::Pack],
+    inverses: &[T],
+    values: &mut [T::Pack],
+    known: &mut Vec<T::Pack>,
+) {
+    let stride = shape.stride::<T>();
+    known.clear();
+    known.resize(stride, Default::default());
+    for (column, &unknown) in shape.unknowns.iter().enumerate().skip(shape.pivots) {
+        T::add_at(known, column, T::lane(&values[unknown as usize], 0));
+    }
+    for pivot in (0..shape.pivots).rev() {
+        // The columns up to the pivot's are still zero in `known`.
+        let (value, from) = (&mut values[shape.unknowns[pivot] as usize], pivot / T::LANES);
+        let solved =
+            inverses[pivot] * (T::dot(&rows[pivot * stride..][from..stride], &known[from..]) - T::lane(value, 0));
+        *value = Default::default();
+        T::add_to(value, 0, solved);
+        T::add_at(known, pivot, solved);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_complex::{Complex32, Complex64};
+
+    use super::*;
+
+    /// The largest residual of a dense system, by plain sums, after one front has solved it for `count` loads.
+    fn residual<T: Number>(size: usize, count: usize) -> f64 {
+        let wave = |n: usize| T::narrow(Complex64::cis((n * n) as f64));
+        let entry =
+            |i: usize, j: usize| wave(i.min(j) * size + i.max(j)) + T::narrow(f64::from(u8::from(i == j) * 9).into());
+        let unknowns: Vec<u32> = (0..size as u32).collect();
+        let (shape, packs) = (Shape { unknowns: &unknowns, pivots: size }, count.div_ceil(T::LANES));
+        let stride = shape.stride::<T>();
+        let mut rows = vec![T::Pack::default(); size.next_multiple_of(GROUP) * stride];
+        let (mut values, mut inverses) = (vec![T::Pack::default(); size * packs], vec![T::zero(); size]);
+        for i in 0..size {
+            (i..size).for_each(|j| T::add_at(&mut rows[i * stride..], j, entry(i, j)));
+            (0..count).for_each(|load| T::add_at(&mut values[i * packs..], load, wave(i + 3 * load)));
+        }
+        eliminate(shape, &mut rows, &mut inverses, Some(Fields { values: &mut values, packs }), &mut Vec::new());
+        match count {
+            1 => substitute_one(shape, &rows, &inverses, &mut values, &mut Vec::new()),
+            _ => substitute(shape, &rows, &inverses, Fields { values: &mut values, packs }, &mut Vec::new()),
+        }
+        let missed = |n: usize| {
+            let (i, load) = (n / count, n % count);
+            let sum: Complex64 =
+                (0..size).map(|j| entry(i, j).widen() * T::entry(&values[j * packs..], load).widen()).sum();
+            (sum - wave(i + 3 * load).widen()).norm()
+        };
+        (0..size * count).map(missed).fold(0.0, f64::max)
+    }
+
+    #[test]
+    fn a_front_solves_its_equations_in_each_kind_of_number() {
+        for (size, count) in [(1, 1), (7, 11), (22, 1), (22, 11)] {
+            assert!(residual::<f64>(size, count) < 1e-12 && residual::<Complex64>(size, count) < 1e-12);
+            assert!(residual::<Complex32>(size, count) < 1e-4);
         }
     }
 }

@@ -25,6 +25,8 @@ pub(super) trait Number:
     fn add_to(pack: &mut Self::Pack, lane: usize, value: Self);
     /// `sum + factor * pack`.
     fn plus(sum: Self::Pack, factor: Self, pack: &Self::Pack) -> Self::Pack;
+    /// The sum of the products of two rows' entries.
+    fn dot(a: &[Self::Pack], b: &[Self::Pack]) -> Self;
 
     #[inline(always)]
     fn narrow(value: Complex64) -> Self {
@@ -77,6 +79,11 @@ macro_rules! numbers {
             const IS_COMPLEX: bool = false;
 
             #[inline(always)]
+            fn dot(a: &[Self::Pack], b: &[Self::Pack]) -> Self {
+                a.as_flattened().iter().zip(b.as_flattened()).map(|(a, b)| a * b).sum()
+            }
+
+            #[inline(always)]
             fn scatter(row: &mut [Self::Pack], targets: &[u32], source: &[Self::Pack], first: usize) {
                 let row = row.as_flattened_mut();
                 for (&target, value) in targets.iter().zip(&source.as_flattened()[first..]) {
@@ -113,6 +120,18 @@ macro_rules! numbers {
             type Pack = [[$real; $lanes / 2]; 2];
             const LANES: usize = $lanes / 2;
             const IS_COMPLEX: bool = true;
+
+            #[inline(always)]
+            fn dot(a: &[Self::Pack], b: &[Self::Pack]) -> Self {
+                let [mut re, mut im] = [[0.0; $lanes / 2]; 2];
+                for ([a, b], [c, d]) in a.iter().zip(b) {
+                    for lane in 0..$lanes / 2 {
+                        re[lane] += a[lane] * c[lane] - b[lane] * d[lane];
+                        im[lane] += a[lane] * d[lane] + b[lane] * c[lane];
+                    }
+                }
+                Self { re: re.iter().sum(), im: im.iter().sum() }
+            }
 
             #[inline(always)]
             fn new(re: $real, im: $real) -> Self {

@@ -14,6 +14,8 @@ use crate::point::{Point, distance2};
 
 /// Within this many spacings of a source, what the elements miss of its singularity is added to them.
 const CORRECTED: f64 = 2.0;
+/// In radians.
+const SHARP_BEND: f64 = 0.1;
 
 /// A solution of the wave equation with a source, on a patch around it.
 pub(crate) struct ElementField {
@@ -36,7 +38,11 @@ impl Patch {
     pub fn point_source(&mut self, table: &Table, tile: &Tile, position: Point) -> ElementField {
         // Slopes need a gentler grading down to the same size.
         let levels = if tile.resolution.slopes { 3 } else { 2 };
-        let radii: Vec<f64> = (0..=levels)
+        // A sharp bend in the ground is a singularity of its own, and takes one more.
+        let bend = table.medium.surface().nearest_bend(position[0]);
+        let at_bend = bend
+            .is_some_and(|(at, angle)| angle > SHARP_BEND && distance2(at, position) < (0.1 * tile.spacing).powi(2));
+        let radii: Vec<f64> = (0..=levels + i32::from(at_bend))
             .map(|level| 0.6 * tile.spacing / GRADING.powf(2.0 * f64::from(level) / f64::from(levels)))
             .collect();
         let field = self.source(table, tile, position, &radii, &[(position, 1.0)]);
@@ -103,6 +109,10 @@ fn solve<T: Number>(
 }
 
 impl ElementField {
+    pub fn reaches_surface(&self) -> bool {
+        self.mesh.top.is_free()
+    }
+
     pub fn covers(&self, point: Point) -> bool {
         self.mesh.covers(point)
     }

@@ -16,8 +16,12 @@ use crate::point::Point;
 
 /// Lines on which the medium is read.
 const LINES: usize = 24;
+/// The most on which the speed alone is read around a source, whose patch may be wide for the nodes at its rim.
+const WIDE_LINES: f64 = 128.0;
 /// For each order p, the r.m.s. error in a wave of wavenumber k on an element of length a, over (k a)^(p + 1).
 const WAVE_ERROR: [f64; MOST_ORDER] = [0.091, 0.0058, 3.4e-4, 1.6e-5];
+/// The fewest places to end on that the longest element has.
+const CHOICES: f64 = 5.0;
 /// An axis with too many unknowns is divided again, with four times the leniency, up to this many times.
 const MOST_TRIES: usize = 8;
 /// Layers whose densities differ by more than this ratio do not average well, and get twice the unknowns. So
@@ -88,7 +92,7 @@ impl Mesher {
             frame.low[1] = 0.0;
         }
         let axes = [0, 1].map(|axis| {
-            self.read(table, &top, frame, axis, resolution);
+            self.read(table, &top, frame, axis, resolution, source.is_some());
             // The field is small just under a free surface, and what a source radiates may be small too.
             let delicate =
                 [(axis == 1 && top.is_free()).then_some(0.0), source.map(|source| top.flatten(source)[axis])];
@@ -108,13 +112,21 @@ impl Mesher {
         Mesh { axes, top }
     }
 
-    fn read(&mut self, table: &Table, top: &Surface, Frame { low, high }: Frame, axis: usize, resolution: Resolution) {
+    fn read(
+        &mut self,
+        table: &Table,
+        top: &Surface,
+        Frame { low, high }: Frame,
+        axis: usize,
+        resolution: Resolution,
+        wide: bool,
+    ) {
         let grid = table.cells;
         let (origin, cell) = ([grid.x0, top.flatten([low[0], grid.z0])[1]][axis], [grid.dx, grid.dz][axis]);
         let steepest = if axis == 0 { top.steepest([low[0], high[0]]) } else { 0.0 };
         let longest = resolution.longest(MOST_ORDER) / (resolution.wavenumber * steepest.hypot(1.0));
-        // Cells that are too long for one element are cut finely enough to leave a choice.
-        let step = if cell > longest { cell / (3.0 * cell / longest).ceil() } else { cell };
+        // Long cells are cut finely enough to leave a choice. With density they stay whole if one element can hold them.
+        let step = if table.has_density() && cell <= longest { cell } else { cell / (CHOICES * cell / longest).ceil() };
         let [first, last] = [((low[axis] - origin) / step).floor(), ((high[axis] - origin) / step).ceil()];
         self.ticks.clear();
         self.ticks.extend((0..=(last - first) as usize).map(|n| origin + (first + n as f64) * step));
@@ -134,15 +146,23 @@ impl Mesher {
         let (other, omega2) = (1 - axis, table.medium.omega().norm_sqr() as f32);
         let across: [f64; LINES] =
             std::array::from_fn(|line| low[other] + (high[other] - low[other]) * (line as f64 + 0.5) / LINES as f64);
+        let count =
+            if wide { ((high[other] - low[other]) / [grid.dx, grid.dz][other]).min(WIDE_LINES) as usize } else { 0 };
+        let between: Vec<f64> =
+            (0..count).map(|line| low[other] + (high[other] - low[other]) * line as f64 / count as f64).collect();
+        let place = |tick: f64, across: f64| top.unflatten(if axis == 0 { [tick, across] } else { [across, tick] });
         for &tick in &self.ticks {
             let mut values = [[0.0; LINES]; 2];
             for (line, &across) in across.iter().enumerate() {
-                let [density, slowness2] =
-                    table.at(top.unflatten(if axis == 0 { [tick, across] } else { [across, tick] }));
+                let [density, slowness2] = table.at(place(tick, across));
                 (values[0][line], values[1][line]) = (density, omega2 * slowness2);
             }
-            let highest = f64::from(values[1].iter().copied().fold(0.0, f32::max)).sqrt();
-            self.wavenumbers.push(highest.max(resolution.wavenumber) * steepest.hypot(1.0));
+            // Along sheared lines, waves are shorter in x.
+            let slope = if steepest > 0.0 { top.steepest([tick - 0.5 * step, tick + 0.5 * step]) } else { 0.0 };
+            // A slow layer between two lines still guides short waves along this axis.
+            let slowest = between.iter().map(|&across| table.at(place(tick, across))[1]).fold(0.0, f32::max);
+            let highest = f64::from(values[1].iter().copied().fold(omega2 * slowest, f32::max)).sqrt();
+            self.wavenumbers.push(highest.max(resolution.wavenumber) * slope.hypot(1.0));
             self.lines.push(values);
         }
     }
