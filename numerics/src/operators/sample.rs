@@ -57,6 +57,16 @@ impl Problem {
     /// Prepares to read any component at points inside the model.
     pub fn sample_component(&self, points: &[Point], component: Component, control: Control) -> Result<Sampling> {
         self.model().check_inside("receiver", points)?;
+        self.sample_among_nodes(points, component, control)
+    }
+
+    /// The same for points that may lie in the margin between the model and its layers, or in the air.
+    pub(crate) fn sample_among_nodes(
+        &self,
+        points: &[Point],
+        component: Component,
+        control: Control,
+    ) -> Result<Sampling> {
         let problem = &*self.discretisation;
         let kind = if component == Component::Vz { Centre::Slope } else { Centre::Value };
         let site =
@@ -106,13 +116,25 @@ impl Sampling {
                 field.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
             }
         });
-        let terms = |emitter: &Emitter| {
-            emitter.parts.iter().flat_map(|(near, amplitude)| self.missed(near, *amplitude)).collect()
-        };
-        for (source, terms) in sources.emitters.par_iter().map(terms).collect::<Vec<Vec<_>>>().into_iter().enumerate() {
+        for (source, terms) in self.near_terms(sources).into_iter().enumerate() {
             terms.into_iter().for_each(|(point, term)| field[point * count + source] += term);
         }
         field
+    }
+
+    /// The weights that give one point's value, as (node, weight).
+    #[allow(dead_code, reason = "for the derivatives")]
+    pub(crate) fn row(&self, point: usize) -> &[(u32, Complex64)] {
+        &self.rows[point]
+    }
+
+    /// For each source, what the rows miss of its field, as (point, value). It may belong to another problem on the
+    /// same nodes.
+    pub(crate) fn near_terms(&self, sources: &Injection) -> Vec<Vec<(usize, Complex64)>> {
+        let terms = |emitter: &Emitter| {
+            emitter.parts.iter().flat_map(|(near, amplitude)| self.missed(near, *amplitude)).collect()
+        };
+        sources.emitters.par_iter().map(terms).collect()
     }
 
     /// What the rows of the points beside a source miss of its near field, as (point, value).
