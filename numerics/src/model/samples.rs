@@ -90,6 +90,11 @@ impl Model {
         self.top().unflatten([x, 0.0])[1]
     }
 
+    /// The row of a column's first sample at or below the ground. Those above it only repeat its values.
+    pub fn first_below_ground(&self, column: usize) -> usize {
+        self.surface().map_or(0, |depths| first_below(&self.grid, depths[column]))
+    }
+
     /// The ground or the top row, as a free surface.
     pub(crate) fn top(&self) -> Surface {
         match &self.ground {
@@ -154,10 +159,14 @@ impl Model {
     }
 }
 
+fn first_below(grid: &Grid, depth: f64) -> usize {
+    (((depth - grid.z0) / grid.dz - 1e-9).ceil() as usize).min(grid.nz - 1)
+}
+
 /// Continues each column's first sample at or below the ground upward.
 fn fill_air(grid: &Grid, surface: &[f64], values: &mut [f32]) {
     for (column, depth) in values.chunks_exact_mut(grid.nz).zip(surface) {
-        let first = (((depth - grid.z0) / grid.dz - 1e-9).ceil() as usize).min(grid.nz - 1);
+        let first = first_below(grid, *depth);
         let value = column[first];
         column[..first].fill(value);
     }

@@ -12,3 +12,4 @@ pub use inject::Injection;
 pub use linear::Operator;
 pub(crate) use linear::require_length;
 pub use sample::Sampling;
+pub(crate) use sample::factor as component_factor;

@@ -123,7 +123,6 @@ impl Sampling {
     }
 
     /// The weights that give one point's value, as (node, weight).
-    #[allow(dead_code, reason = "for the derivatives")]
     pub(crate) fn row(&self, point: usize) -> &[(u32, Complex64)] {
         &self.rows[point]
     }
@@ -167,7 +166,7 @@ impl Sampling {
 }
 
 /// What turns the field, or its derivative in z, into a component.
-fn factor(problem: &Discretisation, component: Component, at: Point) -> Complex64 {
+pub(crate) fn factor(problem: &Discretisation, component: Component, at: Point) -> Complex64 {
     let density = || problem.model.rho().map_or(DEFAULT_DENSITY, |_| problem.medium.buoyancy(at).recip());
     match component {
         Component::Pressure => Complex64::ONE,

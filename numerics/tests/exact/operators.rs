@@ -15,7 +15,7 @@ fn sea(floor: f64) -> Model {
 }
 
 /// The relative difference between y . (A x) and (A^T y) . x.
-fn dot_product_test(operator: &dyn Operator) -> f64 {
+pub fn dot_product_test(operator: &dyn Operator) -> f64 {
     let [y, x] =
         operator.shape().map(|length| (0..length).map(|n| Complex64::cis((n * n + length) as f64)).collect::<Vec<_>>());
     let dot = |a: &[Complex64], b: &[Complex64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<Complex64>();
