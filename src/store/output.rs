@@ -1,12 +1,16 @@
 //! An output file that takes its name only when it is whole.
 
 use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use super::partial::Partial;
 use crate::error::{InFile, Result, ensure};
+
+/// Waiting for the disk can cost more than a stage that is quicker than this.
+const QUICK: Duration = Duration::from_secs(1);
 
 /// Dropping it without [`Output::commit`] leaves the disk as it was.
 pub struct Output {
@@ -15,6 +19,7 @@ pub struct Output {
     target: PathBuf,
     inputs: Vec<PathBuf>,
     partial: Partial,
+    created: Instant,
 }
 
 impl Output {
@@ -36,7 +41,7 @@ impl Output {
         let unlinked = || Ok::<_, std::io::Error>(folder.canonicalize()?.join(path.file_name().unwrap_or_default()));
         let target = path.canonicalize().or_else(|_| unlinked()).in_file(path)?;
         let partial = Partial::create(folder_of(&target)).in_file(path)?;
-        Ok(Self { path: path.to_owned(), target, inputs: inputs.to_vec(), partial })
+        Ok(Self { path: path.to_owned(), target, inputs: inputs.to_vec(), partial, created: Instant::now() })
     }
 
     /// The name that the user gave, for messages.
@@ -57,16 +62,38 @@ impl Output {
         self.partial.file()
     }
 
-    /// Gives the file its name. Returns its size in bytes.
+    /// Gives the file its name, once it is on the disk. Returns its size in bytes.
     pub fn commit(self) -> Result<u64> {
-        // Waiting for the disk costs more than a small stage does, and matters only when there is an old file to lose.
+        self.rename(true)
+    }
+
+    /// The same for a file whose checksums would show damage. If it was quick to make, and there is no old file to lose,
+    /// it does not wait for the disk.
+    pub(super) fn commit_checksummed(self) -> Result<u64> {
+        let is_precious = self.created.elapsed() > QUICK || self.target.exists();
+        self.rename(is_precious)
+    }
+
+    fn rename(self, sync: bool) -> Result<u64> {
         if let Ok(old) = fs::metadata(&self.target) {
-            self.file().sync_data().in_file(&self.path)?;
             // Some file systems have no permissions to keep.
             let _ = self.file().set_permissions(old.permissions());
         }
+        if sync {
+            // A network disk reports a failed write only now. A few file systems cannot sync at all.
+            let cannot =
+                |error: &io::Error| matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported);
+            self.file()
+                .sync_data()
+                .or_else(|error| if cannot(&error) { Ok(()) } else { Err(error) })
+                .in_file(&self.path)?;
+        }
         let bytes = self.file().metadata().in_file(&self.path)?.len();
         self.partial.rename(&self.target).in_file(&self.path)?;
+        if sync {
+            // This keeps the new name through a power cut. Without it the old file comes back, which is no harm.
+            let _ = File::open(folder_of(&self.target)).and_then(|folder| folder.sync_all());
+        }
         Ok(bytes)
     }
 

@@ -5,6 +5,7 @@
 
 use std::fs::{self, File};
 use std::io;
+use std::os::fd::AsRawFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
@@ -37,7 +38,7 @@ impl Partial {
             names.prefix(&*HOST_PREFIX).suffix(SUFFIX).permissions(PermissionsExt::from_mode(0o666));
             let (file, path) = names.tempfile_in(folder)?.keep()?;
             // Where locks do not work, nobody else can take this one either, so nobody sweeps the file.
-            let _ = file.lock();
+            lock(&file, libc::F_OFD_SETLKW);
             // Another writer's sweep may have come between the creation and the lock.
             if path.try_exists()? {
                 unfinished.push(path.clone());
@@ -68,18 +69,29 @@ impl Drop for Partial {
     }
 }
 
+/// Locks one byte far past the end of any file, until this handle is closed. On SMB shares a lock is mandatory, so one
+/// on the whole file would block the handle through which HDF5 writes it.
+fn lock(file: &File, command: libc::c_int) -> bool {
+    // SAFETY: `flock` is a struct of integers, for which zeros are valid.
+    let mut range: libc::flock = unsafe { std::mem::zeroed() };
+    (range.l_type, range.l_whence) = (libc::F_WRLCK as _, libc::SEEK_SET as _);
+    (range.l_start, range.l_len) = (libc::off_t::MAX - 1, 1);
+    // SAFETY: the descriptor is open, and both commands only read `range`.
+    unsafe { libc::fcntl(file.as_raw_fd(), command, &range) == 0 }
+}
+
 /// Removes what dead writers left in a folder.
 pub fn sweep(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let (name, path) = (entry.file_name(), entry.path());
         let name = name.to_string_lossy();
-        // Over NFS, closing any handle of a file drops this process's lock on it, so its own files stay unopened.
+        // Over NFS, closing any handle of a file can drop this process's lock on it, so its own files stay unopened.
         if !name.starts_with(PREFIX) || !name.ends_with(SUFFIX) || unfinished().contains(&path) {
             continue;
         }
         let Ok(file) = File::options().write(true).open(&path) else { continue };
         let age = || file.metadata().ok()?.modified().ok()?.elapsed().ok();
-        if (name.starts_with(&*HOST_PREFIX) || age() > Some(FOREIGN_AGE)) && file.try_lock().is_ok() {
+        if (name.starts_with(&*HOST_PREFIX) || age() > Some(FOREIGN_AGE)) && lock(&file, libc::F_OFD_SETLK) {
             let _ = fs::remove_file(&path);
         }
     }
@@ -97,4 +109,23 @@ pub fn remove_all_then(end: impl FnOnce()) {
         let _ = fs::remove_file(path);
     }
     end();
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lock_shows_a_live_writer_but_covers_none_of_its_data() {
+        let folder = tempfile::tempdir().unwrap();
+        let partial = Partial::create(folder.path()).unwrap();
+        let other = File::options().write(true).open(partial.path()).unwrap();
+        assert!(!lock(&other, libc::F_OFD_SETLK));
+        // SAFETY: as in `lock`.
+        let mut data: libc::flock = unsafe { std::mem::zeroed() };
+        (data.l_type, data.l_len) = (libc::F_WRLCK as _, libc::off_t::MAX / 2);
+        // SAFETY: as in `lock`.
+        assert_eq!(unsafe { libc::fcntl(other.as_raw_fd(), libc::F_OFD_SETLK, &data) }, 0);
+        assert!(other.try_lock().is_ok());
+    }
 }

@@ -10,7 +10,7 @@ use numerics::{Frequency, Point};
 use super::Output;
 use super::attribute::{write_fixed_text, write_number, write_text};
 use super::axes::Axes;
-use super::record::{ContentHash, FORMAT_VERSION, Origin, Record};
+use super::record::{ContentHash, FORMAT_VERSION, Kind, Origin, Record};
 use crate::error::{Error, InFile, Result};
 
 /// HDF5's chunk cache holds 1 MiB.
@@ -133,18 +133,28 @@ impl Writer {
 
     /// Writes the record and gives the file its name. Returns its size in bytes.
     pub fn finish(self, record: &Record) -> Result<u64> {
-        self.check(self.axes.finish(&self.file))?;
         self.text("/", "kind", &record.kind.to_string())?;
-        self.text("/", "software", concat!("besselwave ", env!("CARGO_PKG_VERSION")))?;
-        self.text("/", "units", "SI; x runs right and z runs down")?;
         self.text("/", "time_convention", "exp(-i omega t)")?;
         self.text("/", "history", &record.history.join("\n"))?;
         self.check(write_number(&self.file, "format_version", FORMAT_VERSION))?;
         let json = serde_json::to_string(record).expect("a record is plain values");
         self.check(write_fixed_text(&self.file, "besselwave", &json))?;
+        // A run's data are quick to merge, but stand for the whole run.
+        if record.kind == Kind::Data { self.close()?.commit() } else { self.close()?.commit_checksummed() }
+    }
+
+    /// Finishes a result that is no stage's input, and so has no record. Returns its size in bytes.
+    pub fn finish_plain(self) -> Result<u64> {
+        self.close()?.commit()
+    }
+
+    fn close(self) -> Result<Output> {
+        self.check(self.axes.finish(&self.file))?;
+        self.text("/", "software", concat!("besselwave ", env!("CARGO_PKG_VERSION")))?;
+        self.text("/", "units", "SI; x runs right and z runs down")?;
         self.check(self.file.flush())?;
         self.file.close().map_err(explain).in_file(self.output.path())?;
-        self.output.commit()
+        Ok(self.output)
     }
 
     fn dataset<T: H5Type>(&self, path: &str, shape: &[usize], units: &str, storage: Storage) -> hdf5::Result<Dataset> {
