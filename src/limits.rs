@@ -1,13 +1,16 @@
 //! How much memory and disk this process may still use, asked before anything large is allocated.
 
+pub mod launcher;
+
 use std::ffi::CString;
 use std::fs;
 use std::mem::MaybeUninit;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+use std::sync::OnceLock;
 
-use crate::error::{Result, ensure};
+use crate::error::{Result, bail, ensure};
 use crate::units;
 
 /// Needs below this are granted without asking the system.
@@ -22,20 +25,44 @@ pub struct FreeMemory {
 
 /// The tightest of the machine's free memory, the control group's limit and the address-space limits.
 pub fn free_memory() -> FreeMemory {
-    let read = |path| fs::read_to_string(path).unwrap_or_default();
-    let status = read("/proc/self/status");
-    let kilobytes = |text: &str, key| value_of(text, key).map(|value| 1024.0 * value);
-    let left_under = |resource, key| Some(soft_limit(resource)? - kilobytes(&status, key).unwrap_or(0.0));
-    [
-        (kilobytes(&read("/proc/meminfo"), "MemAvailable:").or_else(physical_memory), "on this machine"),
-        (cgroup_free_memory(Path::new("/sys/fs/cgroup"), &read("/proc/self/cgroup")), "in this job or container"),
+    let left_under = |resource, key| Some(soft_limit(resource)? - own_bytes(key));
+    let shared = shared_memory();
+    tightest([
+        (Some(shared.bytes), shared.bound),
         (left_under(libc::RLIMIT_AS, "VmSize:"), "under `ulimit -v`"),
         (left_under(libc::RLIMIT_DATA, "VmData:"), "under `ulimit -d`"),
-    ]
-    .into_iter()
-    .map(|(bytes, bound)| FreeMemory { bytes: bytes.unwrap_or(f64::INFINITY).max(0.0), bound })
-    .min_by(|a, b| a.bytes.total_cmp(&b.bytes))
-    .expect("the list is not empty")
+    ])
+}
+
+/// What is free to all the processes of a job on this machine together.
+fn shared_memory() -> FreeMemory {
+    let available = value_of(&read("/proc/meminfo"), "MemAvailable:").map(|kilobytes| 1024.0 * kilobytes);
+    tightest([
+        (available.or_else(physical_memory), "on this machine"),
+        (cgroup_free_memory(Path::new("/sys/fs/cgroup"), &read("/proc/self/cgroup")), "in this job or container"),
+    ])
+}
+
+/// What is left of this process's equal share, if a launcher started others here. They all ask at the same moment, and
+/// would each be granted the same memory. The share is fixed at the first asking, so what the others take is not
+/// counted against it twice.
+fn left_of_share(processes: usize) -> Option<f64> {
+    static SHARE: OnceLock<f64> = OnceLock::new();
+    let held = own_bytes("RssAnon:");
+    (processes > 1).then(|| SHARE.get_or_init(|| shared_memory().bytes / processes as f64 + held) - held)
+}
+
+fn tightest<const N: usize>(bounds: [(Option<f64>, &'static str); N]) -> FreeMemory {
+    let known = bounds.map(|(bytes, bound)| FreeMemory { bytes: bytes.unwrap_or(f64::INFINITY).max(0.0), bound });
+    known.into_iter().min_by(|a, b| a.bytes.total_cmp(&b.bytes)).expect("the list is not empty")
+}
+
+fn read(path: &str) -> String {
+    fs::read_to_string(path).unwrap_or_default()
+}
+
+fn own_bytes(key: &str) -> f64 {
+    1024.0 * value_of(&read("/proc/self/status"), key).unwrap_or(0.0)
 }
 
 /// glibc reserves 64 MB of address space for each thread's heap, which on a large machine is all of a `ulimit -v`.
@@ -56,6 +83,14 @@ pub fn require_memory(bytes: f64, what: &str, fix: &str) -> Result<()> {
     let free = free_memory();
     let (needed, left) = (units::bytes(bytes), units::bytes(free.bytes));
     ensure!(bytes <= free.bytes, "{what} needs about {needed} of memory, but {left} is free {}; {fix}", free.bound);
+    let processes = launcher::processes_here(&launcher::variable);
+    if let Some(share) = left_of_share(processes).filter(|&share| bytes > share) {
+        let left = units::bytes(share.max(0.0));
+        bail!(
+            "{what} needs about {needed} of memory, but {left} is free for each of the {processes} processes on this \
+             machine; start fewer on each machine, or {fix}"
+        );
+    }
     Ok(())
 }
 

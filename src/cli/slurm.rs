@@ -11,7 +11,7 @@ use crate::units;
 /// Write a pipeline as a Slurm job array with a merge job behind it, and submit it on request
 ///
 /// The scripts and logs go in slurm/ in the pipeline's output folder. Memory requests come from the estimates of
-/// `run --dry-run`.
+/// `run --dry-run`, unless an option for sbatch makes its own.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  \
     besselwave slurm survey.toml --tasks 20 --cpus 8 --submit -- --partition=batch --time=2:00:00")]
@@ -45,6 +45,9 @@ pub fn run(args: Args) -> Result<()> {
         units::counted(array.cpus, "core"),
         units::bytes(scripts.task_bytes)
     ));
+    if array.asks_for_memory() {
+        report::note("the scripts ask for no memory, because you do; see that it comes to that much for each task");
+    }
     if !args.submit {
         report::note("nothing is submitted yet: run that script with sh, or add --submit");
         return Ok(());

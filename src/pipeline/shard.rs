@@ -4,17 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result, ensure};
-
-/// The variables for rank and size that Open MPI, MPICH or Intel MPI, and `srun` set. MPI comes first, because under
-/// Slurm it starts its daemons with `srun`. Only a step has SLURM_STEP_NUM_TASKS; a batch script does not.
-const LAUNCHERS: [[&str; 2]; 3] = [
-    ["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"],
-    ["PMI_RANK", "PMI_SIZE"],
-    ["SLURM_PROCID", "SLURM_STEP_NUM_TASKS"],
-];
-
-/// Looks up a whole number in the environment.
-pub type Variables<'a> = &'a dyn Fn(&str) -> Option<usize>;
+use crate::limits::launcher::{self, Variables};
+pub use crate::limits::launcher::{processes_here, variable};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shard {
@@ -23,24 +14,12 @@ pub struct Shard {
     pub count: usize,
 }
 
-/// The number that a variable starts with: Slurm writes "4(x2),3" for tasks per node.
-pub fn variable(name: &str) -> Option<usize> {
-    std::env::var(name).ok()?.split(['(', ',']).next()?.parse().ok()
-}
-
-/// How many of the launcher's processes share this machine's memory.
-pub fn processes_here(variable: Variables) -> usize {
-    let names = ["OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_STEP_TASKS_PER_NODE"];
-    names.into_iter().find_map(variable).unwrap_or(1).max(1)
-}
-
 impl Shard {
     pub const WHOLE: Self = Self { index: 0, count: 1 };
 
     /// This process's place under `mpirun` or `srun`.
     pub fn of_launcher(variable: Variables) -> Option<Self> {
-        let place = |[rank, size]: [&str; 2]| Some(Self { index: variable(rank)?, count: variable(size)? });
-        LAUNCHERS.into_iter().find_map(place).filter(|shard| shard.index < shard.count)
+        launcher::place(variable).map(|(index, count)| Self { index, count })
     }
 
     /// Its place in a Slurm job array, under a launcher, or under a launcher within an array.

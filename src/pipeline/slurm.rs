@@ -17,6 +17,21 @@ pub struct Array {
     pub options: Vec<String>,
 }
 
+impl Array {
+    /// Whether the user asks for memory. sbatch refuses `--mem` beside `--mem-per-cpu` or `--mem-per-gpu`, and takes
+    /// each from the environment too.
+    pub fn asks_for_memory(&self) -> bool {
+        // sbatch takes any beginning of an option's name that is no other's.
+        let is_request = |option: &String| {
+            let name = option.split('=').next().unwrap_or_default();
+            name == "--mem" || name.starts_with("--mem-per-")
+        };
+        let variables = ["SBATCH_MEM_PER_NODE", "SBATCH_MEM_PER_CPU", "SBATCH_MEM_PER_GPU"];
+        self.options.iter().any(is_request)
+            || variables.iter().any(|name| std::env::var_os(name).is_some_and(|it| !it.is_empty()))
+    }
+}
+
 pub struct Scripts {
     /// Submits both jobs.
     pub submit: PathBuf,
@@ -33,8 +48,9 @@ pub fn write(plan: &Plan, array: &Array, program: &Path) -> Result<Scripts> {
     let task_bytes = merge_bytes + MARGIN * largest;
     let spectra = 16.0 * plan.jobs.len() as f64 * plan.geometry.channels() as f64;
     // Slurm's M is 2^20 bytes.
-    let [task_memory, merge_memory] =
-        [task_bytes, merge_bytes + 4.0 * spectra].map(|bytes| (bytes / 1_048_576.0).ceil());
+    let request = |bytes: f64| format!("#SBATCH --mem={}M\n", (bytes / 1_048_576.0).ceil());
+    let [task_memory, merge_memory] = [task_bytes, merge_bytes + 4.0 * spectra]
+        .map(|bytes| if array.asks_for_memory() { String::new() } else { request(bytes) });
     let budget = (1.05 * largest / 1e6).ceil();
     // No user's text stands in a directive, whose quoting is not the shell's.
     let solve = format!(
@@ -43,7 +59,7 @@ pub fn write(plan: &Plan, array: &Array, program: &Path) -> Result<Scripts> {
          #SBATCH --array=1-{tasks}\n\
          #SBATCH --ntasks=1\n\
          #SBATCH --cpus-per-task={cpus}\n\
-         #SBATCH --mem={task_memory}M\n\
+         {task_memory}\
          #SBATCH --output=solve-%A_%a.log\n\
          {run} --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\" --memory {budget}MB --verbose\n"
     );
@@ -51,7 +67,7 @@ pub fn write(plan: &Plan, array: &Array, program: &Path) -> Result<Scripts> {
         "#!/bin/sh\n\
          #SBATCH --job-name=besselwave-merge\n\
          #SBATCH --ntasks=1\n\
-         #SBATCH --mem={merge_memory}M\n\
+         {merge_memory}\
          #SBATCH --output=merge-%j.log\n\
          {run} --merge\n"
     );

@@ -3,7 +3,7 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
-use crate::folder::{Folder, PIPELINE, ROUNDING, misfit, succeed};
+use crate::folder::{Folder, INGEST, PIPELINE, ROUNDING, misfit, succeed};
 
 #[track_caller]
 fn assert_same_as_one_process(folder: &Folder, data: &str) {
@@ -35,6 +35,38 @@ fn under_a_launcher_the_last_process_merges() {
         assert_eq!(folder.path("out/data.h5").exists(), merged);
     }
     assert_same_as_one_process(&folder, "out/data.h5");
+}
+
+#[test]
+fn an_interactive_slurm_shell_runs_the_whole_pipeline() {
+    let folder = Folder::new();
+    let variables = [("SLURM_PROCID", "0"), ("SLURM_STEP_NUM_TASKS", "3"), ("SLURM_PTY_PORT", "40123")];
+    succeed(folder.command("run pipeline.toml").envs(variables));
+    assert_same_as_one_process(&folder, "out/data.h5");
+}
+
+#[test]
+fn workers_on_one_machine_share_its_memory() {
+    let folder = Folder::new();
+    folder.run(INGEST);
+    let mut command = folder.command("nodes model.h5 --freq 300 -o nodes.h5");
+    command.envs([("MV2_COMM_WORLD_RANK", "0"), ("MV2_COMM_WORLD_SIZE", "1000000")]);
+    command.env("MV2_COMM_WORLD_LOCAL_SIZE", "1000000");
+    folder.refuses_command(&mut command, &["each of the 1000000 processes"]);
+}
+
+#[test]
+fn the_slurm_scripts_ask_for_no_memory_if_the_user_does() {
+    let folder = Folder::new();
+    for (options, variable, asks) in
+        [("--mem-per-cpu 2G", "", false), ("--mem=9G", "", false), ("", "2G", false), ("--mem-bind=local", "", true)]
+    {
+        succeed(folder.command(&format!("slurm pipeline.toml -- {options}")).env("SBATCH_MEM_PER_CPU", variable));
+        for script in ["solve", "merge"] {
+            let text = String::from_utf8(folder.read(&format!("out/slurm/{script}.sbatch"))).unwrap();
+            assert_eq!(text.contains("#SBATCH --mem="), asks, "{options}: {text}");
+        }
+    }
 }
 
 #[test]
