@@ -10,6 +10,10 @@ use survey::{GatherPlan, Geometry, Record, Wavelet};
 use super::output::{GatherOutput, Recording};
 use super::wavelet_file;
 use crate::error::{Error, Result, bail, ensure};
+use crate::units::number;
+
+/// A record that SEG-Y cannot hold, and that needs more than this, most likely has its duration in milliseconds.
+const CREDIBLE_FREQUENCIES: usize = 10_000;
 
 /// The wavelet and the record. Times are in seconds and frequencies in Hz.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -50,6 +54,8 @@ enum Format {
     Segy,
     #[serde(alias = "SU")]
     Su,
+    #[serde(alias = "h5", alias = "HDF5")]
+    Hdf5,
 }
 
 fn given(key: &str, value: Option<f64>, unit: &str) -> Result<f64> {
@@ -87,19 +93,40 @@ impl GatherSettings {
     ) -> Result<GatherOutput> {
         ensure!(geometry.channels() > 0, "there are no receivers; give `receivers`, `receiver-line` or `streamer`");
         let record = Record::new(given("duration", self.duration, "seconds")?, given("dt", self.dt, "seconds")?)?;
-        let (container, file_name) = match self.format {
-            Format::Segy => (Container::Segy, "gathers.sgy"),
-            Format::Su => (Container::Su, "gathers.su"),
-        };
         let points = geometry.shots().flat_map(|(source, receivers)| receivers.iter().copied().chain([source]));
         let lengths = points.flatten().chain(model.surface().unwrap_or_default().iter().copied());
         let reach = lengths.fold(0.0_f64, |most, length| most.max(length.abs())) + recording.datum.abs();
-        let layout = GatherLayout::new(container, record.samples(), record.dt(), geometry.channels(), reach)?
-            .vertical(recording.component == Component::Vz);
+        let traces_in =
+            |container| GatherLayout::new(container, record.samples(), record.dt(), geometry.channels(), reach);
+        let wanted = match self.format {
+            Format::Segy => Some((traces_in(Container::Segy), "gathers.sgy")),
+            Format::Su => Some((traces_in(Container::Su), "gathers.su")),
+            Format::Hdf5 => None,
+        };
+        let (layout, file_name) = match wanted {
+            Some((Ok(layout), name)) => (Some(layout.vertical(recording.component == Component::Vz)), name),
+            Some((Err(misfit), name)) => {
+                let why = misfit.to_string();
+                let why = why.split(';').next().unwrap_or_default();
+                notes.push(format!(
+                    "warning: {why}, so the gathers go to gathers.h5, not {name}; `format = \"hdf5\"` asks for that"
+                ));
+                (None, "gathers.h5")
+            }
+            None => (None, "gathers.h5"),
+        };
 
         let (wavelet, mut description) = self.wavelet(folder, notes)?;
         let mut plan = GatherPlan::new(model, geometry, &wavelet, record, tolerance)?;
         let first_frequencies = plan.frequencies().to_vec();
+        ensure!(
+            layout.is_some() || self.format == Format::Hdf5 || first_frequencies.len() <= CREDIBLE_FREQUENCIES,
+            "a record of {} s has {} samples and needs {} frequencies; give `duration` in seconds, or `format = \"hdf5\"` \
+             if this is meant",
+            number(record.duration()),
+            record.samples(),
+            first_frequencies.len()
+        );
         if let Some(seconds) = self.period {
             plan = plan.with_period(seconds)?;
         }
@@ -115,7 +142,8 @@ impl GatherSettings {
             notes.push(format!("warning: the wavelet reaches {top:.1} Hz; it is low-pass filtered to {limit} Hz"));
             description += &format!(", low-pass filtered to {limit} Hz");
         }
-        let output = GatherOutput { plan, first_frequencies, file_name, layout, recording, wavelet: description };
+        let output =
+            GatherOutput { plan, first_frequencies, file_name, layout, record, recording, wavelet: description };
         notes.push(format!("gather: {}; {} samples; {}", output.wavelet, record.samples(), output.describe_band()));
         Ok(output)
     }

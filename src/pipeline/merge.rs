@@ -37,8 +37,7 @@ pub fn merge(plan: &Plan, model: &Origin, command: &str, watch: &dyn Watch) -> R
         watch.progress("writing gathers", shot as f64 / data.sources().len() as f64);
         data.spectra(shot)
     };
-    Output::create(&path, &plan.inputs())?
-        .write_with(|out| gather.write(&plan.geometry, &plan.model, out, &mut spectra))?;
+    gather.write(&plan.geometry, &plan.model, Output::create(&path, &plan.inputs())?, &mut spectra)?;
     Ok(vec![plan.data_path(), path])
 }
 

@@ -170,18 +170,24 @@ fn write_geometry(
     component: Component,
     axes: &[&str],
 ) -> Result<Option<Dataset>> {
+    write_positions(writer, geometry)?;
+    (geometry.channels() > 0)
+        .then(|| values::<Complex64>(writer, names(component).dataset, component, axes))
+        .transpose()
+}
+
+pub(super) fn write_positions(writer: &mut Writer, geometry: &Geometry) -> Result<()> {
     let (sources, channels) = (geometry.sources(), geometry.channels());
     writer.axis("source", &(0..sources.len() as i64).collect::<Vec<_>>(), "")?;
     writer.points("sources", &["source"], Storage::Checked, sources)?;
     if channels == 0 {
-        return Ok(None);
+        return Ok(());
     }
     writer.axis("receiver", &(0..channels as i64).collect::<Vec<_>>(), "")?;
     match geometry.fixed_receivers() {
-        Some(points) => writer.points("receivers", &["receiver"], Storage::Checked, points)?,
-        None => write_moving_receivers(writer, geometry)?,
+        Some(points) => writer.points("receivers", &["receiver"], Storage::Checked, points),
+        None => write_moving_receivers(writer, geometry),
     }
-    values::<Complex64>(writer, names(component).dataset, component, axes).map(Some)
 }
 
 fn write_moving_receivers(writer: &mut Writer, geometry: &Geometry) -> Result<()> {

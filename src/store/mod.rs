@@ -4,6 +4,7 @@ mod attribute;
 mod axes;
 pub mod cache;
 pub mod field;
+pub mod gathers;
 pub mod model;
 pub mod nodes;
 mod output;

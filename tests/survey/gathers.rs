@@ -109,6 +109,38 @@ fn arrivals_after_the_record_do_not_wrap_into_it() {
 }
 
 #[test]
+fn gathers_that_segy_cannot_hold_go_to_hdf5() {
+    // The exact field depends on lengths and times only through their ratio, so one solution serves every scale.
+    for (scale, format) in [(1e-4, "segy"), (10.0, "su"), (1.0, "hdf5")] {
+        let folder = Folder::new();
+        folder.write("vp.bin", (SPEED as f32).to_le_bytes().repeat(21 * 11));
+        let [step, depth, first, second, dt] = [50.0, 250.0, 100.0, 700.0, 0.004].map(|value| value * scale);
+        let model = format!("file = 'vp.bin'\nnx = 21\nnz = 11\ndx = {step}\ndz = {step}");
+        let survey = "sources = 'sources.csv'\nreceivers = 'receivers.csv'";
+        let gather = format!("peak-frequency = {}\nduration = {}\ndt = {dt}", 6.0 / scale, 0.8 * scale);
+        folder.write("sources.csv", format!("x,z\n{first},{depth}\n{second},{depth}\n"));
+        folder.write("receivers.csv", format!("shot,x,z\n1,{second},{depth}\n1,0,{depth}\n2,0,{depth}\n"));
+        folder.write(
+            "run.toml",
+            format!("[model]\n{model}\n[survey]\n{survey}\n[gather]\n{gather}\nformat = '{format}'"),
+        );
+        assert_eq!(folder.run("run run.toml").contains("so the gathers go to gathers.h5"), format != "hdf5");
+
+        let (times, _) = folder.dataset::<f64>("out/gathers.h5", "time");
+        assert!(times.iter().zip(0..).all(|(time, sample)| (time - f64::from(sample) * dt).abs() < 1e-9 * dt));
+        let (samples, shape) = folder.dataset::<f32>("out/gathers.h5", "pressure");
+        assert_eq!(shape, [2, 2, 201]);
+        for (trace, distance) in samples.chunks(201).zip([600.0, 100.0, 700.0]) {
+            let truth =
+                (0..201).map(|sample| exact(&|time| ricker(6.0, time - 0.2), distance, f64::from(sample) * 0.004));
+            let misfit: f64 = truth.clone().zip(trace).map(|(truth, &value)| (truth - f64::from(value)).powi(2)).sum();
+            assert_within(0.01, &[(misfit / truth.map(|value| value * value).sum::<f64>()).sqrt()]);
+        }
+        assert!(samples[3 * 201..].iter().all(|sample| sample.is_nan()));
+    }
+}
+
+#[test]
 fn bad_settings_are_refused_before_any_solving() {
     let folder = Folder::new();
     folder.write("bare.txt", "0\n1\n-1\n0\n");
@@ -121,7 +153,7 @@ fn bad_settings_are_refused_before_any_solving() {
         ("peak-frequency = 8\nduration = 1\ndt = 4", "in seconds"),
         ("peak-frequency = 8\nduration = 1\ndt = 0.04", "lower `dt`"),
         ("peak-frequency = 8000\nduration = 1\ndt = 0.004", "lower `dt`"),
-        ("peak-frequency = 8\nduration = 4000\ndt = 0.004", "1000001"),
+        ("peak-frequency = 8\nduration = 4000\ndt = 0.004", "give `duration` in seconds"),
         ("peak-frequency = 8\nduration = 1\ndt = 0.004\ndelay = 150", "give `delay` in seconds"),
         ("peak-frequency = 8\nduration = 1\ndt = 0.004\nwavelet = 'rikker'", "gaussian-derivative"),
         ("peak-frequency = 8\nduration = 1\ndt = 0.004\nperiod = 4000", "`period` is 4000 s; give it in seconds"),

@@ -102,10 +102,13 @@ impl GatherLayout {
     /// metres, without its sign.
     pub fn new(container: Container, samples: usize, dt: f64, channels: usize, reach: f64) -> Result<Self> {
         let microseconds = (dt * 1e6).round();
+        // Revision 1 has signed fields, and segyio reads an interval so.
         ensure!(
-            (1.0..=65535.0).contains(&microseconds) && (dt * 1e6 - microseconds).abs() <= 1e-6 * microseconds,
-            "SEG-Y and SU hold dt as 1 to 65535 whole microseconds, which {dt} s is not; use a dt such as 0.004"
+            (1.0..=32767.0).contains(&microseconds) && (dt * 1e6 - microseconds).abs() <= 1e-6 * microseconds,
+            "SEG-Y and SU hold dt as 1 to 32767 whole microseconds, which {dt} s is not"
         );
+        // segyio reads SU's count as signed too, though not SEG-Y's.
+        ensure!(container == Container::Segy || samples <= 32767, "SU holds 1 to 32767 samples a trace, not {samples}");
         let common = Common::new(container, samples, microseconds as u16, reach, "shorten the duration or raise dt")?;
         // The count is advice that readers do without, so one that does not fit is left out.
         Ok(Self { common, channels: channels.try_into().unwrap_or(0), is_vertical: false })

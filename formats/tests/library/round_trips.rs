@@ -63,7 +63,7 @@ proptest! {
     }
 
     #[test]
-    fn gathers_keep_samples_and_positions(traces in shot_traces(), microseconds in 1..=65535) {
+    fn gathers_keep_samples_and_positions(traces in shot_traces(), microseconds in 1..=32767) {
         for container in [Container::Segy, Container::Su] {
             let (dt, mut bytes) = (f64::from(microseconds) / 1e6, Vec::new());
             let layout = GatherLayout::new(container, traces[0].1.len(), dt, traces.len(), 2e6)?;
@@ -89,7 +89,8 @@ proptest! {
 fn a_record_that_the_fields_cannot_hold_is_refused() {
     let layout = |samples, dt, reach| GatherLayout::new(Container::Segy, samples, dt, 1, reach);
     assert_refused(layout(65536, 0.004, 1.0), "65535 samples");
-    assert_refused(layout(100, 0.07, 1.0), "microseconds");
+    assert_refused(GatherLayout::new(Container::Su, 32768, 0.004, 1, 1.0), "32767 samples");
+    assert_refused(layout(100, 0.04, 1.0), "microseconds");
     assert_refused(layout(100, 1.0 / 3000.0, 1.0), "microseconds");
     assert_refused(layout(100, 0.004, 3e9), "32 bits");
 }
