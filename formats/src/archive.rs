@@ -2,6 +2,8 @@
 
 use std::io::{Cursor, Read};
 
+use flate2::bufread::GzDecoder;
+
 use crate::bytes::{Bytes, MAX_UNPACKED_BYTES, check_unpacked_size};
 use crate::error::{Result, bail, ensure, invalid, quoted};
 use crate::section::Hints;
@@ -12,7 +14,7 @@ pub(crate) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 pub(crate) fn unpack(mut bytes: Bytes, hints: &Hints, notes: &mut Vec<String>) -> Result<Bytes> {
     for _ in 0..4 {
         bytes = match &bytes[..] {
-            [0x1f, 0x8b, 8, 0..0x20, ..] => Bytes::collect(flate2::bufread::MultiGzDecoder::new(&bytes[..]))?,
+            [0x1f, 0x8b, 8, 0..0x20, ..] => Bytes::collect(Gzip(GzDecoder::new(&bytes[..])))?,
             [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..]
             | [0xfd, b'7', b'z', b'X', b'Z', ..]
             | [0x28, 0xb5, 0x2f, 0xfd, ..] => {
@@ -27,12 +29,27 @@ pub(crate) fn unpack(mut bytes: Bytes, hints: &Hints, notes: &mut Vec<String>) -
                 }
                 let is_workbook = members.iter().any(|member| member.0.starts_with("xl/"));
                 ensure!(!is_workbook, "this is a spreadsheet workbook; save the sheet as CSV");
-                zip.read(&members[choose(&members, hints, notes)?].0)?
+                zip.read(choose(members, hints, notes)?)?
             }
             _ => return Ok(bytes),
         };
     }
     bail!("the file is packed several times over; unpack it first")
+}
+
+/// Every member of a gzip file. Zeros after one are padding, as tapes and `dd` leave it.
+struct Gzip<'a>(GzDecoder<&'a [u8]>);
+
+impl Read for Gzip<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        loop {
+            let length = self.0.read(buffer)?;
+            let rest = *self.0.get_ref();
+            let ended = (length == 0 && !buffer.is_empty()).then_some(rest);
+            let Some(next) = ended.and_then(|rest| rest.iter().position(|&byte| byte != 0)) else { return Ok(length) };
+            self.0 = GzDecoder::new(&rest[next..]);
+        }
+    }
 }
 
 fn damaged(error: impl std::fmt::Display) -> crate::Error {
@@ -53,32 +70,38 @@ fn from_tar(bytes: &Bytes, hints: &Hints, notes: &mut Vec<String>) -> Result<Byt
     Ok(parts.swap_remove(choose(&members, hints, notes)?))
 }
 
-pub(crate) struct Zip(zip::ZipArchive<Cursor<Bytes>>);
+/// Members are found by their place, because their names may be in any code page.
+pub(crate) struct Zip {
+    archive: zip::ZipArchive<Cursor<Bytes>>,
+    /// Each file's name and unpacked size, and its place among the entries.
+    members: Vec<(String, u64)>,
+    places: Vec<usize>,
+}
 
 impl Zip {
     pub fn parse(bytes: Bytes) -> Result<Self> {
-        zip::ZipArchive::new(Cursor::new(bytes)).map(Self).map_err(damaged)
-    }
-
-    /// Each file's name and unpacked size.
-    pub fn members(&self) -> Vec<(String, u64)> {
-        let mut archive = self.0.clone();
-        let member = |index| {
-            let file = archive.by_index_raw(index).ok().filter(|file| file.is_file())?;
-            Some((String::from_utf8_lossy(file.name_raw()).into_owned(), file.size()))
+        let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+        let entries = 0..archive.len();
+        let member = |place| {
+            let file = archive.by_index_raw(place).ok().filter(|file| file.is_file())?;
+            let name = file.name().map_or_else(|_| String::from_utf8_lossy(file.name_raw()).into_owned(), String::from);
+            Some(((name, file.size()), place))
         };
-        (0..self.0.len()).filter_map(member).collect()
+        let (members, places) = entries.filter_map(member).unzip();
+        Ok(Self { archive, members, places })
     }
 
-    pub fn start_of(&self, name: &str, length: usize) -> Result<Bytes> {
-        Bytes::collect(self.0.clone().by_name(name).map_err(damaged)?.take(length as u64))
+    pub fn members(&self) -> &[(String, u64)] {
+        &self.members
     }
 
-    pub fn read(&self, name: &str) -> Result<Bytes> {
-        let mut archive = self.0.clone();
-        let file = archive.by_name(name).map_err(damaged)?;
-        check_unpacked_size(file.size(), MAX_UNPACKED_BYTES)?;
-        Bytes::collect(file)
+    pub fn start_of(&self, member: usize, length: usize) -> Result<Bytes> {
+        Bytes::collect(self.archive.clone().by_index(self.places[member]).map_err(damaged)?.take(length as u64))
+    }
+
+    pub fn read(&self, member: usize) -> Result<Bytes> {
+        check_unpacked_size(self.members[member].1, MAX_UNPACKED_BYTES)?;
+        Bytes::collect(self.archive.clone().by_index(self.places[member]).map_err(damaged)?)
     }
 }
 

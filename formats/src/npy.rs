@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+use npyz::{NpyHeader, Order};
+
 use crate::archive;
 use crate::array::Array;
 use crate::bytes::Bytes;
@@ -14,46 +16,62 @@ pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 /// NumPy pads the header of a plain array to 128 bytes.
 const MAX_HEADER_BYTES: usize = 4096;
 
-/// The three entries of the Python dictionary that starts a file.
 struct Header {
     /// Such as `<f4`.
-    descr: String,
-    fortran_order: bool,
+    kind: String,
+    column_major: bool,
     shape: Vec<usize>,
     /// Where the samples start.
     end: usize,
 }
 
 impl Header {
-    // The npy crates bring a parser of all Python literals, with no bound on its time or memory, for this one line.
     fn parse(bytes: &[u8]) -> Result<Self> {
         let (start, length) = match *bytes.strip_prefix(MAGIC).unwrap_or_default() {
             [1, _, a, b, ..] => (10, usize::from(u16::from_le_bytes([a, b]))),
             [2 | 3, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
             _ => bail!("this is not an npy file of version 1 to 3; save it again with numpy.save"),
         };
-        let text = bytes.get(start..start + length).filter(|_| length <= MAX_HEADER_BYTES);
-        let text = String::from_utf8_lossy(text.unwrap_or_default()).replace(['\'', '"', ' '], "");
-        ensure!(!text.contains("descr:["), "the array holds records, not plain numbers; save one field of it");
-        let entry = |key: &str, ends: &[char]| text.split_once(key)?.1.split(ends).next();
-        let parsed = || {
-            // Python 2 wrote an L after a long integer.
-            let lengths = entry("shape:(", &[')'])?.split_terminator(',').map(|n| n.trim_end_matches('L').parse().ok());
-            Some(Self {
-                descr: entry("descr:", &[',', '}'])?.into(),
-                fortran_order: entry("fortran_order:", &[',', '}'])?.to_lowercase().parse().ok()?,
-                shape: lengths.collect::<Option<_>>()?,
-                end: start + length,
-            })
-        };
-        parsed().ok_or_else(|| invalid!("the npy header is cut short or damaged; save the array again with numpy.save"))
+        let damaged = || invalid!("the npy header is cut short or damaged; save the array again with numpy.save");
+        let text = bytes.get(start..start + length).filter(|_| length <= MAX_HEADER_BYTES).ok_or_else(damaged)?;
+        let text = tidied(&String::from_utf8_lossy(text));
+        let is_record = text.split_once('[').is_some_and(|(_, list)| list.contains('('));
+        ensure!(!is_record, "the array holds records, not plain numbers; save one field of it");
+        let text = Some(text).filter(|text| is_bounded(text)).ok_or_else(damaged)?;
+        let whole = [MAGIC, &[1, 0], &(text.len() as u16).to_le_bytes(), text.as_bytes()].concat();
+        let header = NpyHeader::from_reader(&whole[..]).map_err(|_| damaged())?;
+        Ok(Self {
+            kind: header.dtype().descr().replace('\'', ""),
+            column_major: header.order() == Order::Fortran,
+            shape: header.shape().iter().map(|&length| length as usize).collect(),
+            end: start + length,
+        })
     }
+}
+
+/// A header as NumPy writes it now. Python 2 put an L after a length, and other languages spell more loosely.
+fn tidied(text: &str) -> String {
+    let spellings =
+        [("L", ""), ("true", "True"), ("false", "False"), ("\"", "'"), ("'=", "'<"), ("'f4", "'<f4"), ("'f8", "'<f8")];
+    spellings.iter().fold(text.trim_matches([' ', '\n', '\r', '\0']).into(), |text, (from, to)| text.replace(from, to))
+}
+
+/// npyz parses any Python literal, in a time that multiplies with each bracket, and does not check that the product of
+/// the lengths fits.
+fn is_bounded(text: &str) -> bool {
+    let numbers = text.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse::<f64>().ok());
+    let has_base = ["0x", "0o", "0b"].iter().any(|mark| text.to_lowercase().contains(mark));
+    let is_sum = text.contains(['+', '-']) || text.matches('_').count() > 1;
+    text.matches(['{', '(', '[']).count() <= 2
+        && !has_base
+        && !is_sum
+        && numbers.map(|it| it.max(1.0)).product::<f64>() < 1e18
 }
 
 pub(crate) fn parse(bytes: Bytes) -> Result<Array> {
     use SampleType::*;
-    let Header { descr, fortran_order, shape, end } = Header::parse(&bytes)?;
-    let kind = match descr.trim_start_matches(['<', '>', '|', '=']) {
+    let header = Header::parse(&bytes)?;
+    let kind = match &header.kind[1..] {
         "f4" => F32,
         "f8" => F64,
         "i1" => I8,
@@ -64,12 +82,15 @@ pub(crate) fn parse(bytes: Bytes) -> Result<Array> {
         "u2" => U16,
         "u4" => U32,
         "u8" => U64,
-        _ => bail!("the array's type is {}, not a usual real number; save it as float32", quoted(&descr)),
+        _ => bail!("the array's type is {}, not a usual real number; save it as float32", quoted(&header.kind)),
     };
-    let endian = if descr.starts_with('>') { Endian::Big } else { Endian::Little };
-    let total = shape.iter().fold(1, |total: usize, &length| total.saturating_mul(length));
-    let traces = Traces::new(bytes, Encoding { kind, endian }, [1, total], end, 0)?;
-    Ok(Array::in_order(&shape, traces, fortran_order))
+    samples(bytes, &header, kind, &header.shape)
+}
+
+fn samples(bytes: Bytes, header: &Header, kind: SampleType, shape: &[usize]) -> Result<Array> {
+    let endian = if header.kind.starts_with('>') { Endian::Big } else { Endian::Little };
+    let traces = Traces::new(bytes, Encoding { kind, endian }, [1, shape.iter().product()], header.end, 0)?;
+    Ok(Array::in_order(shape, traces, header.column_major))
 }
 
 /// The arrays of an npz file. Each is unpacked only when it is asked for.
@@ -82,14 +103,18 @@ impl Npz {
     pub fn parse(bytes: Bytes) -> Result<Self> {
         let zip = archive::Zip::parse(bytes)?;
         let mut shapes = Vec::new();
-        for (member, _) in zip.members() {
+        for (member, (name, _)) in zip.members().iter().enumerate() {
             if let (Some(name), Ok(header)) =
-                (member.strip_suffix(".npy"), Header::parse(&zip.start_of(&member, MAX_HEADER_BYTES)?))
+                (name.strip_suffix(".npy"), Header::parse(&zip.start_of(member, MAX_HEADER_BYTES)?))
             {
                 shapes.push((name.to_owned(), header.shape));
             }
         }
         Ok(Self { zip, shapes })
+    }
+
+    fn member(&self, name: &str) -> Option<usize> {
+        self.zip.members().iter().position(|member| member.0.strip_suffix(".npy") == Some(name))
     }
 }
 
@@ -99,7 +124,18 @@ impl Collection for Npz {
     }
 
     fn array(&self, name: &str) -> Result<Array> {
-        parse(self.zip.read(&format!("{name}.npy"))?)
+        parse(self.zip.read(self.member(name).ok_or_else(|| invalid!("there is no array {}", quoted(name)))?)?)
+    }
+
+    fn text(&self, name: &str) -> Option<String> {
+        let bytes = self.zip.start_of(self.member(name)?, MAX_HEADER_BYTES).ok()?;
+        let header = Header::parse(&bytes).ok()?;
+        let (kind, length) = match header.kind[1..].split_at_checked(1)? {
+            ("U", length) => (SampleType::U32, length),
+            ("S", length) => (SampleType::U8, length),
+            _ => return None,
+        };
+        samples(bytes, &header, kind, &[length.parse().ok()?]).ok().map(|codes| codes.text())
     }
 }
 

@@ -3,8 +3,12 @@
 use crate::section::{Fastest, Format, Section};
 use crate::traces::{Traces, spread};
 
-/// Whether the traces clearly run downward or clearly run sideways, or `None` if the samples do not show.
-pub(crate) fn traces_look_vertical(traces: &Traces) -> Option<bool> {
+/// How many times more a model must change along one axis than along the other to outweigh a custom, and a statement.
+pub(crate) const SLIGHTLY: f64 = 1.25;
+pub(crate) const CLEARLY: f64 = 3.0;
+
+/// Whether the traces run downward or sideways, by this factor, or `None` if the samples do not show.
+pub(crate) fn traces_look_vertical(traces: &Traces, factor: f64) -> Option<bool> {
     let (rows, columns) = (spread(traces.count(), 64), spread(traces.samples(), 64));
     // Medians, so that a salt body does not outweigh the sediments round it.
     let along = variation(columns.clone().map(|j| median(rows.clone().map(|i| traces.value(i, j)))));
@@ -15,18 +19,19 @@ pub(crate) fn traces_look_vertical(traces: &Traces) -> Option<bool> {
     // Failing that: the top edge is water or soil, and a side edge cuts through every layer.
     let first_trace = variation(columns.map(|j| traces.value(0, j)));
     let first_samples = variation(rows.map(|i| traces.value(i, 0)));
-    clear(along, across, 3.0).or_else(|| clear(first_trace, first_samples, 10.0))
+    clear(along, across, factor).or_else(|| clear(first_trace, first_samples, 10.0))
 }
 
+/// Of the values that are not missing.
 fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
+    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
     values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
+    values.get(values.len() / 2).map_or(f64::NAN, |&middle| middle)
 }
 
 /// The mean distance from the median.
 fn variation(values: impl Iterator<Item = f64>) -> f64 {
-    let values: Vec<f64> = values.collect();
+    let values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
     let middle = median(values.iter().copied());
     values.iter().map(|value| (value - middle).abs()).sum::<f64>() / values.len() as f64
 }
@@ -64,8 +69,24 @@ impl Section {
             ));
         }
         let also = if self.format == Format::Raw { " and exchange --nx and --nz" } else { "" };
-        (!holds_air && traces_look_vertical(&self.traces)? != self.traces_are_vertical()).then(|| {
-            format!("the axes look swapped: the model changes mostly along x, not with depth; if so, give --fastest {other}{also}")
-        })
+        let factor = if self.is_guessed { SLIGHTLY } else { CLEARLY };
+        let fix = match self.is_list {
+            true => "name the columns in a first line, such as z,x,v".into(),
+            false => format!("give --fastest {other}{also}"),
+        };
+        (!holds_air && traces_look_vertical(&self.traces, factor)? != self.traces_are_vertical())
+            .then(|| format!("the axes look swapped: the model changes mostly along x, not with depth; if so, {fix}"))
+    }
+
+    /// The typical sample in the upper quarter of the model, and in the lower, of those that count.
+    pub fn top_and_bottom(&self, counts: impl Fn(f64) -> bool) -> Option<[f64; 2]> {
+        let [nx, nz] = self.shape();
+        let at = |i, j| if self.traces_are_vertical() { self.traces.value(i, j) } else { self.traces.value(j, i) };
+        let level = |j| median(spread(nx, 64).map(|i| at(i, j)).filter(|&value| counts(value)));
+        let levels: Vec<f64> = spread(nz, 64).map(level).filter(|level| level.is_finite()).collect();
+        let quarter = levels.len().div_ceil(4);
+        let [first, last] =
+            [&levels[..quarter], &levels[levels.len() - quarter..]].map(|it| median(it.iter().copied()));
+        (quarter > 0).then_some(if self.z.reversed { [last, first] } else { [first, last] })
     }
 }

@@ -1,16 +1,19 @@
 //! Madagascar's RSF and its ancestor, SEP: a text of `key=value` pairs, with the data beside it or after it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use crate::array::Array;
+use crate::axis::{Axis, Label, Role};
 use crate::bytes::Bytes;
 use crate::error::{Result, bail, ensure, invalid, quoted};
-use crate::length::metres_per;
-use crate::orientation::traces_look_vertical;
+use crate::found::Found;
+use crate::orientation::{CLEARLY, traces_look_vertical};
 use crate::samples::{Encoding, Endian, SampleType};
-use crate::section::{Axis, Fastest, Format, Found, Hints, Raster, Section};
+use crate::section::{Fastest, Format, Hints, Raster, Section};
 use crate::traces::Traces;
+use crate::unit::{Dimension, Unit};
 use crate::{raw, table, text};
 
 /// Two form feeds and an end of transmission part a header from the data after it.
@@ -20,6 +23,8 @@ const MAX_HEADER_BYTES: usize = 1 << 20;
 pub(crate) struct Header {
     /// Each program appends to the header, so a later pair replaces an earlier one.
     pairs: HashMap<String, String>,
+    /// The keys that a program set which neither reads traces nor windows them, or that someone typed.
+    chosen: HashSet<String>,
     /// Where the data start, if they are in the same file.
     end: Option<usize>,
 }
@@ -33,11 +38,22 @@ impl Header {
         let start = &bytes[..bytes.len().min(MAX_HEADER_BYTES)];
         let length = start.windows(END_OF_HEADER.len()).position(|window| window == END_OF_HEADER);
         let text = text::decode(&start[..length.unwrap_or(start.len())]).ok()?;
-        let mut pairs = HashMap::new();
-        text.lines().for_each(|line| add_pairs(line, &mut pairs));
+        let (mut pairs, mut chosen, mut is_mechanical) = (HashMap::new(), HashSet::new(), false);
+        for line in text.lines() {
+            let own = pairs_in(line);
+            let mut words = line.split_whitespace().take(2).filter_map(|word| word.rsplit('/').next());
+            if let Some(program) = words.find(|word| own.is_empty() && word.starts_with("sf")) {
+                is_mechanical = ["sfsegyread", "sfsuread", "sfwindow"].contains(&program);
+            }
+            chosen.extend(own.iter().filter(|_| !is_mechanical).map(|pair| pair.0.clone()));
+            pairs.extend(own);
+        }
         let has_data = length.is_some() || ["in", "esize", "data_format"].iter().any(|key| pairs.contains_key(*key));
-        (pairs.contains_key("n1") && has_data)
-            .then(|| Self { pairs, end: length.map(|length| length + END_OF_HEADER.len()) })
+        (pairs.contains_key("n1") && has_data).then(|| Self {
+            pairs,
+            chosen,
+            end: length.map(|length| length + END_OF_HEADER.len()),
+        })
     }
 
     fn text(&self, key: &str) -> &str {
@@ -82,6 +98,9 @@ impl Header {
 
     /// `None` for numbers in text.
     fn encoding(&self, hints: &Hints) -> Result<Option<Encoding>> {
+        if self.text("esize") == "0" && hints.sample_type.is_none() {
+            return Ok(None);
+        }
         // SEP's default is XDR, which is big-endian.
         let format =
             Some(self.text("data_format").to_lowercase()).filter(|name| !name.is_empty()).unwrap_or("xdr_float".into());
@@ -140,18 +159,20 @@ impl Header {
     }
 
     pub fn section(&self, traces: Traces, hints: &Hints) -> Result<Section> {
-        let (fast, slow) = match self.axes()?[..] {
+        let (mut axes, mut notes) = (self.axes()?, Vec::new());
+        let array = Array::new(&axes.iter().rev().map(|axis| axis.1).collect::<Vec<_>>(), traces);
+        let labels: Vec<Label> = axes.iter().rev().map(|axis| self.label(axis.0)).collect();
+        let (Array { traces, .. }, cut) = array.slice(Label::spare(&labels), hints, &mut notes)?;
+        cut.map(|cut| axes.remove(2 - cut));
+        let (fast, slow) = match axes[..] {
             [fast, slow] => (fast, slow),
-            [] | [_] => {
+            _ => {
                 return Ok(Section::bare(
                     Format::Rsf,
                     raw::fold(&traces, hints)?,
                     Found::new(Fastest::Z, "the format"),
                     hints,
                 ));
-            }
-            ref axes => {
-                bail!("the file has {} axes, but a model has two; cut one section out, as with sfwindow", axes.len())
             }
         };
         let usual = match (hints.fastest, self.labelled_order(fast.0, slow.0)) {
@@ -161,42 +182,52 @@ impl Header {
         };
         let mut section = Section::bare(Format::Rsf, traces, usual, hints);
         let (z, x) = if section.fastest.value == Fastest::Z { (fast, slow) } else { (slow, fast) };
-        (section.x, section.z) = (self.axis(x, &mut section.notes)?, self.axis(z, &mut section.notes)?);
+        (section.x, section.z) = (self.axis(x, false, &mut notes)?, self.axis(z, true, &mut notes)?);
+        section.notes = notes;
         section.unit = Some(self.text("unit"))
             .filter(|unit| !unit.is_empty())
             .map(|unit| Found::new(unit.into(), "unit in the header"));
         Ok(section)
     }
 
+    fn label(&self, number: usize) -> Label {
+        let name = Some(self.text(&format!("label{number}"))).filter(|name| !name.is_empty());
+        let mut label = name.map_or(Label { name: number.to_string(), ..Label::default() }, Label::named);
+        let unit = Some(self.text(&format!("unit{number}"))).filter(|unit| !unit.is_empty());
+        label.unit = unit.map(|unit| Found::new(unit.into(), format!("unit{number} in the header"))).or(label.unit);
+        label
+    }
+
     fn labelled_order(&self, fast: usize, slow: usize) -> Option<Fastest> {
-        let is_depth = |axis: usize| {
-            let label = self.text(&format!("label{axis}")).to_lowercase();
-            label.split(|c: char| !c.is_alphabetic()).any(|word| ["z", "depth", "time"].contains(&word))
-        };
+        let is_depth = |axis: usize| matches!(self.label(axis).role, Role::Z | Role::Time);
         (is_depth(fast) != is_depth(slow)).then_some(if is_depth(fast) { Fastest::Z } else { Fastest::X })
     }
 
-    fn axis(&self, (number, count): (usize, usize), notes: &mut Vec<String>) -> Result<Axis> {
-        let Some(step) = self.number(&format!("d{number}"))? else {
-            return Ok(Axis::unknown(format!("the header has no d{number}")));
+    fn axis(&self, (number, count): (usize, usize), is_vertical: bool, notes: &mut Vec<String>) -> Result<Axis> {
+        let (key, mut label) = (format!("d{number}"), self.label(number));
+        let origin = self.number(&format!("o{number}"))?;
+        let Some(step) = self.number(&key)? else {
+            return Ok(
+                Axis { origin, ..Axis::unknown(format!("the header has no {key}")) }.labelled(&label, is_vertical)
+            );
         };
-        let name = self.text(&format!("unit{number}"));
-        let unit = metres_per(name).map(|unit| Found::new(unit, format!("unit{number} in the header")));
-        // Conversion from SEG-Y labels every first axis as time. True time steps are fractions of a second.
-        if unit.is_none() && !name.is_empty() {
-            if step.value.abs() < 1.0 || !["s", "sec"].contains(&name) {
-                return Ok(Axis::unknown(format!(
-                    "d{number} is {} in {}, which is not a length",
-                    step.value,
-                    quoted(name)
-                )));
-            }
+        // Conversion from SEG-Y labels the axes Time and Trace, and people who then set the steps leave the labels.
+        // True time steps are fractions of a second.
+        let seconds = label.unit.as_ref().map(|unit| Unit::size_as(&unit.value, Dimension::TIME));
+        let is_stale = match (label.role, seconds) {
+            (_, Some(Some(1.0))) | (Role::Time, None) => step.value.abs() >= 1.0,
+            (Role::Count, None) => step.value.abs() != 1.0 && self.chosen.contains(&key),
+            _ => false,
+        };
+        if is_stale {
+            let what = if label.role == Role::Count { "traces" } else { "time" };
             notes.push(format!(
-                "axis {number} is labelled as time, but its step of {} was taken as a length",
+                "axis {number} is labelled as {what}, but its step of {} was taken as a length",
                 step.value
             ));
+            label = Label::default();
         }
-        Ok(Axis { unit, ..Axis::regular(count, self.number(&format!("o{number}"))?, step) })
+        Ok(Axis::regular(count, origin, step).labelled(&label, is_vertical))
     }
 }
 
@@ -204,15 +235,15 @@ impl Header {
 fn order_of_slice(traces: &Traces, hints: &Hints) -> Result<Found<Fastest>> {
     let length = Some(traces.samples());
     let by_size = ((hints.nz == length) != (hints.nx == length)).then(|| (hints.nz == length, "--nx and --nz"));
-    let by_samples = || Some((traces_look_vertical(traces)?, "the samples, which change mostly with depth"));
+    let by_samples = || Some((traces_look_vertical(traces, CLEARLY)?, "the samples, which change mostly with depth"));
     let Some((is_vertical, from)) = by_size.or_else(by_samples) else {
         bail!("this is a slice of a cube, and nothing shows whether its first axis is z or x; give --fastest z or x");
     };
     Ok(Found::new(if is_vertical { Fastest::Z } else { Fastest::X }, from))
 }
 
-fn add_pairs(line: &str, pairs: &mut HashMap<String, String>) {
-    let mut rest = line;
+fn pairs_in(line: &str) -> Vec<(String, String)> {
+    let (mut pairs, mut rest) = (Vec::new(), line);
     while let Some((before, after)) = rest.split_once('=').filter(|(before, _)| !before.contains('#')) {
         // "n1 = 5" is one pair, but "title= n1=5" is two.
         let after = if before.ends_with([' ', '\t']) { after.trim_start() } else { after };
@@ -220,9 +251,10 @@ fn add_pairs(line: &str, pairs: &mut HashMap<String, String>) {
             Some(quote @ ('"' | '\'')) => after[1..].split_once(quote).unwrap_or((&after[1..], "")),
             _ => after.split_once(char::is_whitespace).unwrap_or((after, "")),
         };
-        pairs.insert(before.split_whitespace().next_back().unwrap_or_default().to_lowercase(), value.into());
+        pairs.push((before.split_whitespace().next_back().unwrap_or_default().to_lowercase(), value.into()));
         rest = next;
     }
+    pairs
 }
 
 /// Writes a header for data that follow it in the same stream, by [`write_raw`](crate::write_raw).

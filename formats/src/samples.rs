@@ -145,3 +145,8 @@ fn from_fixed_gain([_, gain, high, low]: [u8; 4]) -> f64 {
 pub(crate) fn widen(value: f32) -> f64 {
     value.to_string().parse().unwrap_or(value.into())
 }
+
+/// A number that may have passed through single precision, as it was typed.
+pub(crate) fn plain(value: f64) -> f64 {
+    if f64::from(value as f32) == value && value.fract() != 0.0 { widen(value as f32) } else { value }
+}

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::axis::Axis;
+use crate::found::Found;
 use crate::samples::{Endian, SampleType};
 use crate::traces::Traces;
 
@@ -17,6 +19,9 @@ pub enum Format {
     Npy,
     Npz,
     Hdf5,
+    Netcdf,
+    Matlab,
+    Surfer,
     Text,
     Raw,
 }
@@ -30,6 +35,9 @@ impl std::fmt::Display for Format {
             Self::Npy => "npy",
             Self::Npz => "npz",
             Self::Hdf5 => "HDF5",
+            Self::Netcdf => "NetCDF-3",
+            Self::Matlab => "MATLAB 5",
+            Self::Surfer => "Surfer grid",
             Self::Text => "text matrix",
             Self::Raw => "raw binary",
         })
@@ -63,6 +71,8 @@ pub struct Hints {
     pub dataset: Option<String>,
     /// The arrays to look for when none is named, best first.
     pub usual_names: &'static [&'static str],
+    /// The section to take from an array with three axes, counted from 1.
+    pub slice: Option<usize>,
     pub inline: Option<i32>,
     pub crossline: Option<i32>,
     /// Where in a trace header a cube's line numbers start, counted from 1.
@@ -77,52 +87,6 @@ impl Hints {
     }
 }
 
-/// A value, and where it came from.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Found<T> {
-    pub value: T,
-    pub from: String,
-}
-
-impl<T> Found<T> {
-    pub fn new(value: T, from: impl Into<String>) -> Self {
-        Self { value, from: from.into() }
-    }
-}
-
-/// What a file says about one axis. Lengths are in the file's own unit.
-#[derive(Clone, Debug)]
-pub struct Axis {
-    /// The spacing, above zero, or why the file does not settle it.
-    pub step: Result<Found<f64>, String>,
-    /// The lowest coordinate.
-    pub origin: Option<Found<f64>>,
-    /// Metres per unit of length, where the file states it.
-    pub unit: Option<Found<f64>>,
-    /// Whether coordinates fall as the file goes on.
-    pub reversed: bool,
-}
-
-impl Axis {
-    pub(crate) fn unknown(why: impl Into<String>) -> Self {
-        Self { step: Err(why.into()), origin: None, unit: None, reversed: false }
-    }
-
-    /// The axis of `count` samples that starts at `first` and moves by `step`, which may be negative.
-    pub(crate) fn regular(count: usize, first: Option<Found<f64>>, step: Found<f64>) -> Self {
-        if !step.value.is_normal() {
-            return Self::unknown(format!("{} is {}", step.from, step.value));
-        }
-        let shift = (count.saturating_sub(1) as f64 * step.value).min(0.0);
-        Self {
-            origin: first.map(|first| Found { value: first.value + shift, ..first }),
-            reversed: step.value < 0.0,
-            step: Ok(Found { value: step.value.abs(), ..step }),
-            unit: None,
-        }
-    }
-}
-
 /// A two-dimensional array in a file, and the evidence about it.
 pub struct Section {
     pub format: Format,
@@ -130,10 +94,16 @@ pub struct Section {
     pub fastest: Found<Fastest>,
     /// Whether the first index, and not the last, is fastest in the file, as in an npy file in Fortran order.
     pub(crate) column_major: bool,
+    /// Whether only a custom says which axis is which.
+    pub(crate) is_guessed: bool,
+    /// Whether each sample came with its own coordinates.
+    pub(crate) is_list: bool,
     pub x: Axis,
     pub z: Axis,
     /// The unit of the samples as the file spells it.
     pub unit: Option<Found<String>>,
+    /// How the file marks missing samples, which read as NaN.
+    pub null_marks: Option<String>,
     /// What was inferred, for the user to see.
     pub notes: Vec<String>,
     /// What looks wrong.
@@ -149,12 +119,20 @@ impl Section {
             traces,
             fastest: hints.fastest.map_or(usual, |given| Found::new(given, "--fastest")),
             column_major: false,
+            is_guessed: false,
+            is_list: false,
+            null_marks: None,
             x: axis.clone(),
             z: axis,
             unit: None,
             notes: Vec::new(),
             warnings: Vec::new(),
         }
+    }
+
+    /// The same, where `usual` is no more than a custom.
+    pub(crate) fn guessed(format: Format, traces: Traces, usual: Found<Fastest>, hints: &Hints) -> Self {
+        Self { is_guessed: hints.fastest.is_none(), ..Self::bare(format, traces, usual, hints) }
     }
 
     /// Whether each stored trace runs down in depth.

@@ -2,15 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::array::{self, Array};
 use crate::bytes::Bytes;
 use crate::collection::{Collection, choose_array, section_in};
 use crate::error::{Result, bail, ensure, invalid};
+use crate::found::Found;
+use crate::matlab::{self, Matlab};
+use crate::netcdf::{self, Netcdf};
 use crate::npy::{self, Npz};
-use crate::section::{Fastest, Format, Found, Hints, Section};
+use crate::section::{Fastest, Format, Hints, Section};
 use crate::segy::{Container, TraceFile};
 use crate::traces::Traces;
-use crate::{archive, raw, rsf, table, text};
+use crate::{archive, raw, rsf, surfer, table, text};
 
 const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
 
@@ -66,6 +68,15 @@ impl Source {
         rsf::Header::parse(&self.bytes).ok_or_else(|| invalid!("this is not an RSF or SEP header: it lacks n1= or in="))
     }
 
+    fn collection(&self) -> Result<Box<dyn Collection>> {
+        Ok(match self.format {
+            Format::Npz => Box::new(Npz::parse(self.bytes.clone())?),
+            Format::Netcdf => Box::new(Netcdf::parse(self.bytes.clone())?),
+            Format::Matlab => Box::new(Matlab::parse(&self.bytes)?),
+            _ => bail!("HDF5 must be read from a plain file"),
+        })
+    }
+
     pub fn stored(&self, hints: &Hints) -> Result<Stored> {
         let (mut notes, mut lines) = (self.notes.clone(), Vec::new());
         let traces = match self.format {
@@ -77,10 +88,14 @@ impl Source {
             }
             Format::Rsf => self.rsf_header()?.traces(&self.bytes, self.path.as_deref(), hints, &mut notes)?,
             Format::Npy => npy::parse(self.bytes.clone())?.traces,
-            Format::Npz => return Stored::in_collection(&Npz::parse(self.bytes.clone())?, hints),
-            Format::Text => parse_text(&self.bytes, hints, &mut notes)?,
+            Format::Npz | Format::Netcdf | Format::Matlab | Format::Hdf5 => {
+                return Stored::in_collection(&*self.collection()?, hints);
+            }
+            Format::Surfer => surfer::Grid::parse(&self.bytes, &mut notes)?.traces,
+            // A list may have columns of words, which no matrix can hold.
+            Format::Text => parse_text(&self.bytes, hints, &mut notes)
+                .or_else(|error| self.section(hints).map(|section| section.traces).map_err(|_| error))?,
             Format::Raw => raw::parse(&self.bytes, hints, &mut notes)?,
-            Format::Hdf5 => bail!("HDF5 must be read from a plain file"),
         };
         Ok(Stored { traces, text: lines, notes })
     }
@@ -93,20 +108,40 @@ impl Source {
             !picks_line || matches!(format, Format::Segy | Format::Su),
             "--inline and --crossline need SEG-Y or SU, and this is {format}; leave them out"
         );
-        let (mut section, notes) = match format {
-            Format::Segy | Format::Su => (self.trace_file(hints)?.into_section(hints)?, self.notes.clone()),
-            Format::Npz => (section_in(&Npz::parse(self.bytes.clone())?, format, hints)?, self.notes.clone()),
-            Format::Npy => {
-                (npy::parse(self.bytes.clone())?.into_section(format, array::indexed_x_z(), hints)?, self.notes.clone())
+        let is_flat = matches!(format, Format::Segy | Format::Su | Format::Surfer | Format::Text | Format::Raw);
+        ensure!(
+            !is_flat || hints.slice.is_none(),
+            "--slice needs an array with three axes, and this is {format}; leave it out"
+        );
+        let mut notes = self.notes.clone();
+        let mut section = match format {
+            Format::Segy | Format::Su => self.trace_file(hints)?.into_section(hints)?,
+            Format::Npz | Format::Netcdf | Format::Matlab | Format::Hdf5 => {
+                section_in(&*self.collection()?, format, hints)?
             }
-            Format::Rsf | Format::Text | Format::Raw | Format::Hdf5 => {
-                let Stored { traces, notes, .. } = self.stored(hints)?;
-                let section = match format {
-                    Format::Rsf => self.rsf_header()?.section(traces, hints)?,
-                    Format::Text => text_section(traces, hints)?,
-                    _ => Section::bare(format, traces, Found::new(Fastest::Z, "the default"), hints),
-                };
-                (section, notes)
+            Format::Npy => {
+                let (array, _) = npy::parse(self.bytes.clone())?.slice(None, hints, &mut notes)?;
+                let rows = matches!(array.shape[..], [_, ..=table::WIDEST_PROFILE]).then(|| array.rows());
+                let triples = rows.as_ref().filter(|rows| rows.samples() == 3);
+                match triples.map(|rows| table::list_in(rows, format, hints)).transpose()?.flatten() {
+                    Some(list) => list,
+                    None => {
+                        let order = array.usual_order();
+                        let mut section = array.into_section(format, order, hints)?;
+                        section.warnings.extend(rows.and_then(|rows| table::like_profile(&rows, hints)));
+                        section
+                    }
+                }
+            }
+            Format::Surfer => surfer::Grid::parse(&self.bytes, &mut notes)?.into_section(hints),
+            Format::Text => table::parse_model(&text::decode(&self.bytes)?, hints)?,
+            Format::Rsf => {
+                let header = self.rsf_header()?;
+                header.section(header.traces(&self.bytes, self.path.as_deref(), hints, &mut notes)?, hints)?
+            }
+            Format::Raw => {
+                let traces = raw::parse(&self.bytes, hints, &mut notes)?;
+                Section::guessed(format, traces, Found::new(Fastest::Z, "the default"), hints)
             }
         };
         section.notes.splice(..0, notes);
@@ -127,30 +162,21 @@ fn parse_text(bytes: &[u8], hints: &Hints, notes: &mut Vec<String>) -> Result<Tr
     table::parse_matrix(&text::decode(bytes)?, hints.samples(), notes)
 }
 
-fn text_section(traces: Traces, hints: &Hints) -> Result<Section> {
-    let shape = [traces.count(), traces.samples()];
-    // In a list of x, z and value, one coordinate stands still while the other moves.
-    let repeats = |column: usize| traces.value(0, column) == traces.value(1, column);
-    let is_list =
-        shape[0] > 3 && shape[1] == 3 && repeats(0) != repeats(1) && hints.nx != Some(3) && hints.nz != Some(3);
-    ensure!(!is_list, "the three columns look like x, z and a value; save the values alone, a row for each depth");
-    let usual = Found::new(Fastest::X, "the default for text, a row for each depth");
-    Array::new(&shape, traces).into_section(Format::Text, usual, hints)
-}
-
 fn recognise(bytes: &[u8], hints: &Hints) -> Result<Format> {
     ensure!(
         !bytes.starts_with(b"version https://git-lfs"),
         "this is a Git LFS pointer, not the data; fetch them with `git lfs pull`"
     );
-    ensure!(
-        !bytes.starts_with(b"MATLAB 5") && !bytes.starts_with(b"CDF\x01") && !bytes.starts_with(b"CDF\x02"),
-        "this is an older MATLAB or NetCDF file; save it in their HDF5 form, with -v7.3 or as NetCDF-4"
-    );
     // MATLAB puts 512 bytes of its own before HDF5's.
     let is_hdf5 = [0, 512, 1024].iter().any(|&at| bytes.get(at..).is_some_and(|rest| rest.starts_with(HDF5_MAGIC)));
     Ok(if is_hdf5 {
         Format::Hdf5
+    } else if netcdf::version_of(bytes).is_some() {
+        Format::Netcdf
+    } else if matlab::endian_of(bytes).is_some() && !raw::fits_exactly(bytes, hints) {
+        Format::Matlab
+    } else if surfer::is_grid(bytes) {
+        Format::Surfer
     } else if bytes.starts_with(npy::MAGIC) {
         Format::Npy
     } else if bytes.starts_with(archive::ZIP_MAGIC) {
@@ -165,6 +191,9 @@ fn recognise(bytes: &[u8], hints: &Hints) -> Result<Format> {
         match Container::of(bytes).filter(|_| !raw::fits_exactly(bytes, hints)) {
             Some(Container::Segy) => Format::Segy,
             Some(Container::Su) => Format::Su,
+            None if matlab::is_level_4(bytes) && !raw::fits_exactly(bytes, hints) => {
+                bail!("this is a MATLAB file of level 4; save it again with -v7")
+            }
             None => Format::Raw,
         }
     })

@@ -33,16 +33,21 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
 
 const PROBE: usize = 4096;
 
+/// The first few thousand characters.
+pub(crate) fn start(bytes: &[u8]) -> String {
+    characters(&bytes[..bytes.len().min(PROBE)])
+}
+
 /// Whether the bytes start as text in an encoding that [`decode`] knows.
 pub(crate) fn is_text(bytes: &[u8]) -> bool {
-    let start = characters(&bytes[..bytes.len().min(PROBE)]);
+    let start = start(bytes);
     let binary = |c: char| c.is_ascii_control() && !c.is_ascii_whitespace();
     !start.trim_end_matches(['\u{1a}', '\0']).contains(binary)
 }
 
 /// Whether the bytes are surely text. A uniform model's bytes can pass [`is_text`], but seldom part numbers too.
 pub(crate) fn is_plain(bytes: &[u8]) -> bool {
-    let start = characters(&bytes[..bytes.len().min(PROBE)]);
+    let start = start(bytes);
     let is_usual = |c: &char| c.is_ascii_digit() || c.is_ascii_whitespace() || ".,;|-+".contains(*c);
     let has_lines = start.contains(['\n', '\r']) && start.chars().filter(char::is_ascii).count() * 10 > start.len() * 8;
     is_text(bytes) && (has_lines || start.chars().filter(is_usual).count() * 10 > start.chars().count() * 8)

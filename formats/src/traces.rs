@@ -20,6 +20,36 @@ pub struct Traces {
     samples: usize,
     /// The places in the file of the traces in use, where those are not all of them.
     picked: Option<Vec<usize>>,
+    /// A factor for each trace of the file, where they are weighted.
+    weights: Option<Vec<f64>>,
+    /// From the stored numbers to what they stand for, in this order.
+    conversions: Vec<Conversion>,
+}
+
+#[derive(Clone)]
+enum Conversion {
+    Linear {
+        scale: f64,
+        offset: f64,
+    },
+    /// These values, and those outside the range, become NaN.
+    Mask {
+        nulls: Vec<f64>,
+        valid: [f64; 2],
+    },
+}
+
+impl Conversion {
+    fn apply(&self, values: &mut [f64]) {
+        match self {
+            Self::Linear { scale, offset } => values.iter_mut().for_each(|value| *value = *value * scale + offset),
+            Self::Mask { nulls, valid } => {
+                let missing =
+                    values.iter_mut().filter(|value| **value < valid[0] || **value > valid[1] || nulls.contains(value));
+                missing.for_each(|value| *value = f64::NAN);
+            }
+        }
+    }
 }
 
 /// The range and sum of the finite samples, and how many others there are.
@@ -83,7 +113,17 @@ impl Traces {
             "the data are cut short: {count} by {samples} {encoding} need {end} bytes, but there are {}",
             bytes.len()
         );
-        Ok(Self { bytes, encoding, first, stride: stride as usize, count, samples, picked: None })
+        Ok(Self {
+            bytes,
+            encoding,
+            first,
+            stride: stride as usize,
+            count,
+            samples,
+            picked: None,
+            weights: None,
+            conversions: Vec::new(),
+        })
     }
 
     /// Wraps an array in memory, stored with the last index of `shape` fastest.
@@ -94,6 +134,12 @@ impl Traces {
     /// As [`Traces::from_singles`].
     pub fn from_doubles(values: Vec<f64>, shape: [usize; 2]) -> Result<Self> {
         Self::new(values.into(), Encoding { kind: SampleType::F64, endian: Endian::NATIVE }, shape, 0, 0)
+    }
+
+    /// One run of samples of any type, in this machine's byte order.
+    pub fn from_native(bytes: Vec<u8>, kind: SampleType) -> Result<Self> {
+        let total = bytes.len() / kind.size();
+        Self::new(bytes.into(), Encoding { kind, endian: Endian::NATIVE }, [1, total], 0, 0)
     }
 
     pub fn count(&self) -> usize {
@@ -114,6 +160,39 @@ impl Traces {
         Self { encoding, ..self.clone() }
     }
 
+    /// The same samples, read as `scale` times what they were, plus `offset`.
+    pub fn scaled(&self, scale: f64, offset: f64) -> Self {
+        self.converted(((scale, offset) != (1.0, 0.0)).then_some(Conversion::Linear { scale, offset }))
+    }
+
+    /// The same samples, with NaN for `nulls` and for those outside the `valid` range.
+    pub fn without(&self, nulls: &[f64], valid: [f64; 2]) -> Self {
+        let masks = !nulls.is_empty() || valid.iter().any(|end| end.is_finite());
+        self.converted(masks.then(|| Conversion::Mask { nulls: nulls.into(), valid }))
+    }
+
+    fn converted(&self, conversion: Option<Conversion>) -> Self {
+        let mut traces = self.clone();
+        traces.conversions.extend(conversion);
+        traces
+    }
+
+    /// Multiplies each trace of the file by its own factor.
+    pub(crate) fn weigh(&mut self, weights: Vec<f64>) {
+        assert_eq!(weights.len(), self.count);
+        self.weights = Some(weights);
+    }
+
+    /// A copy of the samples at these places, which count through all the traces, in whole runs of `samples`.
+    pub(crate) fn gathered(&self, places: impl Iterator<Item = usize>, samples: usize) -> Self {
+        let (size, mut bytes) = (self.encoding.kind.size(), Vec::new());
+        for place in places.take_while(|&place| place < self.count() * self.samples) {
+            bytes.extend_from_slice(&self.stored(place / self.samples)[place % self.samples * size..][..size]);
+        }
+        let (count, stride) = (bytes.len() / size / samples, samples * size);
+        Self { bytes: bytes.into(), first: 0, stride, count, samples, picked: None, weights: None, ..self.clone() }
+    }
+
     /// The same samples cut into traces of another length, if they lie back to back and fill them.
     pub(crate) fn reshaped(&self, samples: usize) -> Option<Self> {
         let (total, size) = (self.count * self.samples, self.encoding.kind.size());
@@ -121,13 +200,17 @@ impl Traces {
         fits.then(|| Self { count: total / samples, samples, stride: samples * size, ..self.clone() })
     }
 
-    /// Keeps only these traces of the file, in this order.
+    /// Keeps only these traces, in this order.
     pub(crate) fn pick(&mut self, traces: Vec<usize>) {
-        self.picked = Some(traces);
+        self.picked = Some(traces.into_iter().map(|trace| self.place(trace)).collect());
+    }
+
+    fn place(&self, trace: usize) -> usize {
+        self.picked.as_ref().map_or(trace, |picked| picked[trace])
     }
 
     fn start(&self, trace: usize) -> usize {
-        self.first + self.stride * self.picked.as_ref().map_or(trace, |picked| picked[trace])
+        self.first + self.stride * self.place(trace)
     }
 
     /// The `length` bytes that come before a trace's samples.
@@ -142,12 +225,21 @@ impl Traces {
 
     fn decode(&self, trace: usize, first_sample: usize, out: &mut [f64]) {
         self.encoding.decode(&self.stored(trace)[first_sample * self.encoding.kind.size()..], out);
+        if let Some(weights) = &self.weights {
+            Conversion::Linear { scale: weights[self.place(trace)], offset: 0.0 }.apply(out);
+        }
+        self.conversions.iter().for_each(|conversion| conversion.apply(out));
     }
 
     pub(crate) fn value(&self, trace: usize, sample: usize) -> f64 {
         let mut value = [0.0];
         self.decode(trace, sample, &mut value);
         value[0]
+    }
+
+    /// Every sample, slowly.
+    pub(crate) fn values(&self) -> impl Iterator<Item = f64> + '_ {
+        (0..self.count()).flat_map(move |i| (0..self.samples).map(move |j| self.value(i, j)))
     }
 
     /// Up to 128 by 128 samples spread over the array, to judge it by.

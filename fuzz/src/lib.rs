@@ -15,8 +15,9 @@ pub fn split_options(data: &[u8]) -> (&[u8], Hints) {
         sample_type: has(3).then(|| kinds[usize::from(kind) % kinds.len()]),
         endian: has(4).then_some(Endian::Big),
         skip_bytes: has(5).then(|| size(kind)),
-        inline: has(6).then(|| a.into()),
-        crossline: has(7).then(|| b.into()),
+        slice: (has(6) && has(7)).then(|| size(kind)),
+        inline: (has(6) && !has(7)).then(|| a.into()),
+        crossline: (has(7) && !has(6)).then(|| b.into()),
         usual_names: &["vp"],
         ..Hints::default()
     };
@@ -31,10 +32,12 @@ pub fn read_model(data: &[u8], format: Option<Format>) {
     if let Ok(stored) = source.stored(&hints) {
         stored.traces.statistics();
     }
-    if let Ok(section) = source.section(&hints) {
+    if let Ok(mut section) = source.section(&hints) {
         let [nx, nz] = section.shape();
         section.read(0..nx, 0..nz, &mut vec![0.0; nx * nz]);
         assert!([&section.x, &section.z].iter().flat_map(|axis| &axis.step).all(|step| step.value > 0.0));
         section.swapped_axes(false);
+        section.z.turn_over();
+        section.top_and_bottom(|value| value > 0.0);
     }
 }

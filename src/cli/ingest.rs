@@ -18,7 +18,8 @@ Examples:
 
 /// Read a velocity model and store it in SI units
 ///
-/// Reads SEG-Y, SU, RSF, SEP, raw binary, npy, npz, HDF5 or a text matrix, plain or in gzip, tar or zip.
+/// Reads SEG-Y, SU, RSF, SEP, raw binary, npy, npz, HDF5, NetCDF, MATLAB, Surfer grids, or a matrix or an x-z-v list
+/// in text, plain or in gzip, tar or zip.
 /// Prints each value that it finds and where it came from; an option overrides any of them.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLE)]

@@ -1,12 +1,66 @@
-//! A land survey's positions, from the elevations and depths in a shot file.
+//! A survey's positions, from the elevations and depths in a shot file.
 
 use formats::segy::{Elevations, ShotTrace};
-use numerics::{Model, Point};
+use numerics::{Grid, Model, Point};
 
+use super::placement::inside;
 use crate::units::{counted, number};
 
 /// A point this little below the ground, in metres, was meant to be on it.
 const ON_THE_GROUND: f64 = 0.005;
+
+/// Some programs, such as JUDI, write depths where the standard has elevations. They are taken so where only that
+/// puts the points in a model that has no ground.
+pub(super) fn mend_signs(traces: &mut [ShotTrace], elevations: &[Elevations], grid: Grid) -> Option<String> {
+    let depth = |heights: &Elevations, end: usize| match end {
+        0 => (heights.source_depth == 0.0 || heights.source_depth == heights.source_surface)
+            .then_some(heights.source_surface),
+        _ => (heights.receiver_depth == 0.0).then_some(heights.receiver),
+    };
+    let mut mended = Vec::new();
+    for (end, field) in ["selev", "gelev"].into_iter().enumerate() {
+        let Some(depths) = elevations.iter().map(|heights| depth(heights, end)).collect::<Option<Vec<f64>>>() else {
+            continue;
+        };
+        let holds = |z: f64| inside(grid, [grid.x0, z]);
+        let is_misplaced = traces.iter().any(|trace| !holds([trace.source, trace.receiver][end][1]));
+        // Equal selev and sdepth cancel, and would put every source at z = 0.
+        let is_doubled = end == 0 && elevations.iter().all(|it| it.source_depth > 0.0);
+        if (is_misplaced || is_doubled && elevations.iter().all(|it| holds(it.receiver) && !holds(-it.receiver)))
+            && depths.iter().all(|&depth| depth >= 0.0 && holds(depth))
+        {
+            for (trace, depth) in traces.iter_mut().zip(depths) {
+                (if end == 0 { &mut trace.source } else { &mut trace.receiver })[1] = depth;
+            }
+            mended.push(field);
+        }
+    }
+    (!mended.is_empty()).then(|| {
+        format!(
+            "warning: as elevations, {} would be above the model, so they are taken as depths; for a land survey, give the \
+             model its --surface and --datum, or give --below-ground",
+            mended.join(" and ")
+        )
+    })
+}
+
+/// Receivers with no depth of their own may be on the sea floor, whose depth is in gwdep. A streamer's file may have
+/// the same headers, so the file's text has to say so.
+pub(super) fn sink(traces: &mut [ShotTrace], elevations: &[Elevations], is_on_sea_floor: bool) -> Option<String> {
+    let has_depth = elevations.iter().any(|heights| heights.receiver != 0.0 || heights.receiver_depth != 0.0);
+    if has_depth || elevations.iter().all(|heights| heights.water_depth == 0.0) {
+        return None;
+    }
+    if !is_on_sea_floor {
+        return Some(
+            "warning: gelev is 0, so the receivers are put at z = 0, but gwdep gives a water depth; if they lie on the sea \
+             floor, set gelev to minus that depth, or give them as a table"
+                .into(),
+        );
+    }
+    traces.iter_mut().zip(elevations).for_each(|(trace, heights)| trace.receiver[1] = heights.water_depth.abs());
+    Some("gelev is 0 and the text speaks of the ocean bottom: put the receivers on the sea floor, at gwdep".into())
+}
 
 /// Puts sources at their depth below the model's ground, and receivers on it unless the file gives them a depth.
 pub(super) fn drape(traces: &mut [ShotTrace], elevations: &[Elevations], model: &Model) -> Vec<String> {

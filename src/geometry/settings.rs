@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use formats::segy::ShotFile;
-use formats::table;
+use formats::table::{self, Level};
 use numerics::{Model, Point};
 use serde::{Deserialize, Serialize};
 use survey::Geometry;
@@ -19,7 +19,7 @@ use crate::units::{count, counted, number};
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", default)]
 pub struct GeometrySettings {
-    /// Table of sources, with columns x,z in metres
+    /// Table of sources, with columns x,z in metres; or an SPS, DENISE or SPECFEM2D file
     #[arg(long, value_name = "FILE")]
     sources: Option<PathBuf>,
     /// Table of receivers, with columns x,z. With a column `shot`, each source has its own
@@ -109,7 +109,10 @@ impl Reader<'_> {
     }
 
     fn note(&mut self, path: &Path, notes: impl IntoIterator<Item = String>) {
-        self.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", path.display())));
+        self.notes.extend(notes.into_iter().map(|note| match note.strip_prefix("warning: ") {
+            Some(warning) => format!("warning: {}: {warning}", path.display()),
+            None => format!("{}: {note}", path.display()),
+        }));
     }
 
     /// From a point as the user gave it to the model's coordinates.
@@ -118,15 +121,28 @@ impl Reader<'_> {
     }
 
     fn table(&mut self, path: &Path, what: &str, table: &table::Points) -> Result<Vec<Point>> {
-        ensure!(
-            !(table.is_height && self.below_ground),
-            "{}: it holds elevations, but --below-ground needs depths; give it a column depth, or leave that option out",
-            path.display()
-        );
         self.note(path, table.notes.iter().cloned());
-        let datum = self.datum.filter(|_| table.is_height);
-        self.note(path, datum.map(|datum| format!("added the model's datum, {} m, to those depths", number(datum))));
-        let points: Vec<Point> = table.points.iter().map(|&[x, z]| self.place([x, z + datum.unwrap_or(0.0)])).collect();
+        let depths: Vec<f64> = match (table.level, &table.burials) {
+            (Level::Depth, _) => table.points.iter().map(|point| point[1]).collect(),
+            (_, Some(burials)) if self.below_ground => {
+                self.note(path, ["ignored the elevations: each point is at its depth below the model's ground".into()]);
+                burials.clone()
+            }
+            _ if self.below_ground => bail!(
+                "{}: it holds elevations, but --below-ground needs depths; give it a column depth, or leave that option out",
+                path.display()
+            ),
+            (Level::NegatedElevation, _) => {
+                let added = |datum| format!("added the model's datum, {} m, to those depths", number(datum));
+                self.note(path, self.datum.map(added));
+                table.points.iter().map(|point| point[1] + self.datum.unwrap_or(0.0)).collect()
+            }
+            (Level::HeightAboveBottom, _) => {
+                table.points.iter().map(|point| self.model.grid().z_end() - point[1]).collect()
+            }
+        };
+        let points: Vec<Point> =
+            table.points.iter().zip(depths).map(|(point, depth)| self.place([point[0], depth])).collect();
         self.accept(path.display(), what, &points)?;
         Ok(points)
     }
@@ -201,6 +217,9 @@ impl Reader<'_> {
             notes.extend(headers::drape(&mut traces, &file.elevations(), self.model));
         } else if self.model.surface().is_some() {
             notes.extend(headers::place(&mut traces, &file.elevations(), self.model, self.datum));
+        } else {
+            notes.extend(headers::mend_signs(&mut traces, &file.elevations(), self.model.grid()));
+            notes.extend(headers::sink(&mut traces, &file.elevations(), file.is_on_sea_floor()));
         }
         let (mut sources, mut spreads, mut shots) = (Vec::new(), Vec::<Vec<Point>>::new(), HashMap::new());
         for trace in &traces {

@@ -25,6 +25,10 @@ pub(super) fn is_null(value: f32) -> bool {
     !(f32::MIN_POSITIVE..1e12).contains(&value)
 }
 
+pub(super) fn is_null_speed(speed: f32) -> bool {
+    is_null(speed) || speed > SLOWEST_NULL
+}
+
 /// What stands for air among speeds in m/s.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mark {
@@ -48,7 +52,7 @@ impl Mark {
 
     fn holds(self, speed: f32) -> bool {
         let is_marked = matches!(self, Self::Speed(mark) if (speed - mark).abs() <= 1e-5 * mark);
-        is_marked || is_null(speed) || speed > SLOWEST_NULL
+        is_marked || is_null_speed(speed)
     }
 
     /// How many samples of air each column starts with.

@@ -8,6 +8,7 @@ mod describe;
 mod encoding;
 mod geometry;
 mod hdf5;
+mod nulls;
 mod profile;
 mod property;
 mod section;
@@ -15,10 +16,11 @@ mod settings;
 mod size;
 mod surface;
 mod units;
+mod vertical;
 mod window;
 
 pub use describe::describe;
-use formats::{Collection, Found, Section, Source};
+use formats::{Collection, Found, Section, Source, Statistics};
 use numerics::{Grid, Model};
 use property::Companion;
 use section::{report, section_of};
@@ -56,6 +58,7 @@ struct Plan {
     section: Section,
     is_mislabelled: bool,
     unit: Found<SpeedUnit>,
+    is_unit_stated: bool,
     /// Before any crop.
     whole: Grid,
     window: Window,
@@ -129,11 +132,18 @@ impl IngestSettings {
         };
         encoding::mend(&mut section, &self.hints(), ground, is_usual);
         let in_feet = self.length_units.map(|unit| unit.in_metres()).or(section.z.unit.as_ref().map(|unit| unit.value));
-        let unit = match self.units {
-            Some(unit) => Found::new(unit, "--units"),
+        if self.fill.is_some() {
+            nulls::mask(&mut section, true);
+        }
+        let stated_unit = match self.units {
+            Some(unit) => Some(Found::new(unit, "--units")),
+            None => units::stated_speed_unit(&mut section)?,
+        };
+        let is_unit_stated = stated_unit.is_some();
+        let unit = match stated_unit {
+            Some(unit) => unit,
             None => {
-                let infer =
-                    |probe: &[f64]| units::speed_unit(section.unit.as_ref(), probe, in_feet == Some(formats::FOOT));
+                let infer = |probe: &[f64]| units::speed_unit(probe, in_feet == Some(formats::FOOT));
                 let rough = infer(&ground.probe(&section));
                 // The grid tells which samples are air, but its own unit may follow the speed's.
                 let unit = rough.as_ref().map_or(SpeedUnit::Metres, |unit| unit.value);
@@ -143,12 +153,26 @@ impl IngestSettings {
             }
         };
         section.warnings.extend(section.swapped_axes(ground.is_present()));
+        vertical::settle(&mut section, self.positive, unit.value);
+        if let Some(mark) = nulls::high_mark(&section).filter(|_| !ground.is_present()) {
+            section.warnings.push(format!(
+                "{mark} stands far above the other samples, like a null; if it is one, give --fill nearest"
+            ));
+        }
         let mut notes = Vec::new();
         report(&self.file, &section, &mut notes);
         let whole = geometry::resolve(&section, self, unit.value, &mut notes)?;
         notes.push(format!("speed in {}, from {}", unit.value, unit.from));
         let window = window::crop(whole, self, &mut notes)?;
-        Ok(Plan { is_mislabelled: section.traces.encoding().kind != stated, section, unit, whole, window, notes })
+        Ok(Plan {
+            is_mislabelled: section.traces.encoding().kind != stated,
+            section,
+            unit,
+            is_unit_stated,
+            whole,
+            window,
+            notes,
+        })
     }
 
     /// The speeds in m/s, and the ground's depth at each column.
@@ -163,10 +187,15 @@ impl IngestSettings {
             convert(&mut speeds, |value| unit.speed(value));
         }
         let depths = ground.depths([plan.whole, grid], (&speeds, unit), &mut plan.notes)?;
+        if self.fill.is_some() {
+            plan.notes.extend(nulls::fill(grid, depths.as_deref(), &mut speeds, air::is_null_speed, "speed")?);
+        }
         if let Some(depths) = &depths {
             air::fill(grid, depths, &mut speeds, "speed", &mut plan.notes)?;
         }
-        self.check_speeds(plan, &speeds).map_err(|error| with_air(error, &plan.section, ground))?;
+        let checked = nulls::refuse_missing(grid, &speeds, &plan.section, "speed")
+            .and_then(|()| self.check_speeds(plan, &speeds));
+        checked.map_err(|error| with_air(error, &plan.section, ground))?;
         Ok((speeds, depths))
     }
 
@@ -179,8 +208,7 @@ impl IngestSettings {
             return Ok(());
         }
         if self.units.is_none() {
-            let is_stated = units::is_speed_unit(plan.section.unit.as_ref());
-            units::check_speed_unit(&plan.unit, is_stated, [slowest, fastest], size)?;
+            units::check_speed_unit(&plan.unit, plan.is_unit_stated, [slowest, fastest], size)?;
         } else if fastest > *EARTHLY_SPEEDS.end() || (fastest < *EARTHLY_SPEEDS.start() && size > 100.0 * fastest) {
             plan.notes.push(format!("warning: the greatest speed is {} m/s; check --units", number(fastest)));
         }
@@ -188,12 +216,23 @@ impl IngestSettings {
     }
 }
 
-/// Nulls along the top are the likeliest cause of a refusal in a land model.
+/// Nulls are the likeliest cause of values that are refused, and in a land model they lie along the top.
 fn with_air(error: Error, section: &Section, ground: &Ground) -> Error {
-    if ground.is_present() || !air::tops_columns(section) {
-        return error;
+    let mut message = error.to_string();
+    if !ground.is_present() && air::tops_columns(section) {
+        message += ". Zeros or nulls lie along the top: if they are air, give --surface auto";
     }
-    Error::new(format!("{error}. Zeros or nulls lie along the top: if they are air, give --surface auto"))
+    let probe = section.traces.probe();
+    let nulls: Vec<f64> = probe.iter().copied().filter(|&value| air::is_null(value as f32)).collect();
+    // A mark is one number. Negative samples of every size are a wavefield's, or a perturbation's.
+    let marks = Statistics::of(nulls.iter().copied().filter(|&value| value < 0.0));
+    let has_nulls = (!nulls.is_empty() || section.traces.statistics().not_finite > 0)
+        && nulls.len() < probe.len()
+        && marks.max <= marks.min;
+    if (has_nulls || nulls::high_mark(section).is_some()) && !message.contains("--fill") {
+        message += ". Null samples can be given their neighbours' values with --fill nearest";
+    }
+    Error::new(message)
 }
 
 /// Swapped bytes are the likeliest cause of values that are refused, so the refusal must mention them.

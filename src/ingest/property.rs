@@ -9,7 +9,7 @@ use super::settings::{IngestSettings, Property};
 use super::surface::Ground;
 use super::units::{self, EARTHLY_DENSITIES};
 use super::window::Window;
-use super::{air, encoding};
+use super::{air, encoding, nulls, vertical};
 use crate::error::{InFile, Result, ensure};
 use crate::units::number;
 
@@ -27,7 +27,8 @@ pub(super) struct Companion<'a> {
 
 impl Companion<'_> {
     pub fn density(&self, property: &Property, notes: &mut Vec<String>) -> Result<Vec<f32>> {
-        let given = self.settings.rho_units.map(|unit| formats::Found::new(unit, "--rho-units"));
+        let given =
+            self.settings.rho_units.map(|unit| formats::Found::new((unit.in_si(), unit.to_string()), "--rho-units"));
         let (mut values, unit) = match property {
             Property::Uniform(value) => {
                 (self.uniform(*value), given.map_or_else(|| units::density_unit(None, &[*value]), Ok)?)
@@ -36,7 +37,7 @@ impl Companion<'_> {
                 let (mut section, hints) =
                     self.open(path, &self.settings.rho_dataset, &["rho", "density", "den"]).in_file(path)?;
                 encoding::mend(&mut section, &hints, self.ground, |value| EARTHLY_DENSITIES.contains(&value));
-                let values = self.read(path, &section, "density", notes)?;
+                let values = self.read(path, &mut section, "density", notes)?;
                 let probe = match self.depths {
                     Some(_) => <[f32; 2]>::from(formats::range(&values)).map(f64::from).to_vec(),
                     None => section.traces.probe(),
@@ -45,9 +46,10 @@ impl Companion<'_> {
                 (values, given.map_or_else(inferred, Ok).in_file(path)?)
             }
         };
-        notes.push(format!("density in {}, from {}", unit.value, unit.from));
-        if unit.value.in_si() != 1.0 {
-            units::convert(&mut values, |value| value * unit.value.in_si());
+        let (size, name) = unit.value;
+        notes.push(format!("density in {name}, from {}", unit.from));
+        if size != 1.0 {
+            units::convert(&mut values, |value| value * size);
         }
         Ok(values)
     }
@@ -63,7 +65,7 @@ impl Companion<'_> {
                 if self.is_mislabelled && stated.kind == SampleType::Ibm {
                     section.traces = section.traces.read_as(Encoding { kind: SampleType::F32, ..stated });
                 }
-                self.read(path, &section, "Q", notes)?
+                self.read(path, &mut section, "Q", notes)?
             }
         };
         let (_, highest) = formats::range(&values);
@@ -77,12 +79,20 @@ impl Companion<'_> {
         vec![value as f32; self.window.grid.nx * self.window.grid.nz]
     }
 
-    fn read(&self, path: &Path, section: &Section, name: &str, notes: &mut Vec<String>) -> Result<Vec<f32>> {
+    fn read(&self, path: &Path, section: &mut Section, name: &str, notes: &mut Vec<String>) -> Result<Vec<f32>> {
+        if self.settings.fill.is_some() {
+            // Large round values of Q stand for water, which does not attenuate.
+            nulls::mask(section, name != "Q");
+        }
         report(path, section, notes);
         let mut values = self.window.read(section);
+        if self.settings.fill.is_some() {
+            notes.extend(nulls::fill(self.window.grid, self.depths, &mut values, air::is_null, name).in_file(path)?);
+        }
         if let Some(depths) = self.depths {
             air::fill(self.window.grid, depths, &mut values, name, notes).in_file(path)?;
         }
+        nulls::refuse_missing(self.window.grid, &values, section, name).in_file(path)?;
         Ok(values)
     }
 
@@ -110,12 +120,18 @@ impl Companion<'_> {
         if !matches!(source.format(), Format::Segy | Format::Su) {
             hints = Hints { inline: None, crossline: None, ..hints };
         }
+        if source.format() != self.speed.format
+            && matches!(source.format(), Format::Segy | Format::Su | Format::Raw | Format::Text)
+        {
+            hints.slice = None;
+        }
         let mut section = section_of(&source, path, &hints)?;
         let [own_nx, own_nz] = section.shape();
         ensure!(
             [own_nx, own_nz] == [nx, nz],
             "it has {own_nx} by {own_nz} samples, but the speed has {nx} by {nz}; give a file on the same grid"
         );
+        vertical::follow(&mut section, self.speed, self.settings.positive);
         align("x", &mut section.x, &self.speed.x, self.settings.dx.is_some(), self.settings.x0.is_some())?;
         align("z", &mut section.z, &self.speed.z, self.settings.dz.is_some(), self.settings.z0.is_some())?;
         Ok((section, hints))
@@ -125,7 +141,8 @@ impl Companion<'_> {
 /// Refuses an axis that its own header puts elsewhere than the speed's. One with no header runs as the speed's does.
 fn align(name: &str, own: &mut Axis, speed: &Axis, step_is_given: bool, origin_is_given: bool) -> Result<()> {
     let (Ok(step), Ok(speed_step)) = (&own.step, &speed.step) else {
-        own.reversed |= own.step.is_err() && speed.reversed;
+        // One whose ends are known keeps its own direction.
+        own.reversed |= own.step.is_err() && own.origin.is_none() && speed.reversed;
         return Ok(());
     };
     let [unit, speed_unit] = match (&own.unit, &speed.unit) {

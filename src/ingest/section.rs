@@ -17,8 +17,11 @@ pub(super) fn section_of(source: &Source, path: &Path, hints: &Hints) -> Result<
 /// Adds what the reader found to the notes.
 pub(super) fn report(path: &Path, section: &Section, notes: &mut Vec<String>) {
     let ([nx, nz], name) = (section.shape(), path.display());
-    let stored =
-        if section.format == Format::Text { String::new() } else { format!(", {}", section.traces.encoding()) };
+    let stored = if matches!(section.format, Format::Text | Format::Surfer) {
+        String::new()
+    } else {
+        format!(", {}", section.traces.encoding())
+    };
     notes.push(format!("{name}: {}, {nx} by {nz} samples (x by z){stored}", section.format));
     notes.extend(section.notes.iter().cloned());
     let fastest = if section.fastest.value == Fastest::Z { "z" } else { "x" };

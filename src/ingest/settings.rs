@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use formats::{Endian, Fastest, Format, Hints, SampleType};
+use formats::{Endian, Fastest, Format, Hints, Positive, SampleType};
 use serde::{Deserialize, Serialize};
 
 use super::units::{DensityUnit, LengthUnit, SpeedUnit};
@@ -60,6 +60,9 @@ pub struct IngestSettings {
     /// Quality factor: a file on the same grid, or one number
     #[arg(long, value_name = "FILE|NUMBER", allow_negative_numbers = true, help_heading = CONTENTS)]
     pub q: Option<Property>,
+    /// Fill samples that are missing, zero, negative or null, such as NaN and -999.25
+    #[arg(long, value_name = "METHOD", help_heading = CONTENTS)]
+    pub fill: Option<Fill>,
 
     /// The ground: a table with columns x,z or x,elevation; auto finds it under air of zeros, nulls or one slow
     /// speed; none means that there is none
@@ -75,6 +78,9 @@ pub struct IngestSettings {
     /// The axis that changes from sample to sample; for an array, its last index
     #[arg(long, value_name = "AXIS", help_heading = LAYOUT)]
     pub fastest: Option<Fastest>,
+    /// Which way the file's vertical axis counts: down for depths; up for heights, or rows that start at the bottom
+    #[arg(long, value_name = "DIRECTION", help_heading = LAYOUT)]
+    pub positive: Option<Positive>,
     /// Type of each sample [raw files: f32]
     #[arg(long, value_name = "TYPE", alias = "dtype", help_heading = LAYOUT)]
     pub sample_type: Option<SampleType>,
@@ -84,6 +90,9 @@ pub struct IngestSettings {
     /// Bytes to pass over at the start of a raw file
     #[arg(long, value_name = "N", help_heading = LAYOUT)]
     pub skip_bytes: Option<usize>,
+    /// Take this section, counted from 1, of an array with three axes, such as a batch of models
+    #[arg(long, value_name = "N", help_heading = LAYOUT)]
+    pub slice: Option<usize>,
     /// Take this inline of a 3D SEG-Y cube
     #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = LAYOUT)]
     pub inline: Option<i32>,
@@ -100,7 +109,7 @@ pub struct IngestSettings {
     /// Read the file as this format, whatever it looks like
     #[arg(long, value_name = "FORMAT", help_heading = CONTENTS)]
     pub file_format: Option<Format>,
-    /// The array of an HDF5 or npz file, or the member of an archive, that holds the speed
+    /// The array of a file with several, the column of a list, or the member of an archive, that holds the speed
     #[arg(long, value_name = "NAME", help_heading = CONTENTS)]
     pub dataset: Option<String>,
     /// As --dataset, for the --rho file
@@ -153,13 +162,21 @@ impl IngestSettings {
             endian: self.endian,
             skip_bytes: self.skip_bytes,
             dataset: self.dataset.clone(),
-            usual_names: &["vp", "velocity", "vel", "v", "speed", "c", "m"],
+            usual_names: &["vp", "velocity", "vel", "v", "speed", "c", "m", "vpv"],
+            slice: self.slice,
             inline: self.inline,
             crossline: self.crossline,
             inline_byte: self.inline_byte,
             crossline_byte: self.crossline_byte,
         }
     }
+}
+
+/// How samples that have no value get one.
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Fill {
+    Nearest,
 }
 
 /// A property of the medium besides its speed.

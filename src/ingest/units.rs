@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use clap::ValueEnum;
-use formats::{FOOT, Found, Statistics};
+use formats::{Dimension, FOOT, Found, Section, Statistics, Unit};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -107,10 +107,36 @@ impl LengthUnit {
     }
 }
 
-/// The unit that a header's spelling stands for.
-fn stated<U: ValueEnum>(found: Option<&Found<String>>) -> Option<Found<U>> {
-    let name = found?.value.to_lowercase().replace(['^', '*', ' '], "").replace("/sec", "/s").replace("/cc", "/cm3");
-    Some(Found::new(U::from_str(&name, true).ok()?, &found?.from))
+/// The unit that a header states, which must be one that is understood.
+fn understood(header: Option<&Found<String>>, fix: &str) -> Result<Option<Found<Unit>>> {
+    let Some(Found { value: text, from }) = header.filter(|found| !Unit::is_unstated(&found.value)) else {
+        return Ok(None);
+    };
+    let is_fit = |unit: &Unit| unit.dimension == Dimension::DENSITY || unit.dimension.power_of_speed().is_some();
+    match Unit::parse(text).filter(is_fit) {
+        Some(unit) => Ok(Some(Found::new(unit, from))),
+        None => bail!("the unit {text:?}, from {from}, is not a known unit of speed, slowness or density; give {fix}"),
+    }
+}
+
+/// The unit of speed that a file states. One that has no name here, such as kft/s, becomes the nearest that has, and the
+/// samples are scaled to match.
+pub(super) fn stated_speed_unit(section: &mut Section) -> Result<Option<Found<SpeedUnit>>> {
+    let Some(Found { value: stated, from }) = understood(section.unit.as_ref(), "--units")? else { return Ok(None) };
+    let text = section.unit.as_ref().map_or("", |unit| &unit.value);
+    let ratios = SpeedUnit::value_variants()
+        .iter()
+        .filter_map(|&known| Some((known, stated.size / Unit::size_as(&known.to_string(), stated.dimension)?)));
+    // Feet stay feet, and metres metres, since lengths with no unit follow the speed's.
+    let is_decimal = |ratio: f64| (ratio.log10() - ratio.log10().round()).abs() < 1e-5;
+    let Some((unit, ratio)) = ratios.min_by_key(|&(_, ratio)| ((ratio - 1.0).abs() > 1e-9, !is_decimal(ratio))) else {
+        bail!("{from} says {text}, so this is a density; give it to --rho, or give --units");
+    };
+    if (ratio - 1.0).abs() > 1e-9 {
+        section.notes.push(format!("converted the samples from {text} to {unit}"));
+        section.traces = section.traces.scaled(ratio, 0.0);
+    }
+    Ok(Some(Found::new(unit, from)))
 }
 
 /// The range of a sample of the values. Those that no unit can save are left for the model's own check to place.
@@ -122,15 +148,9 @@ fn shown(values: &Statistics) -> String {
     format!("{} to {}", number(values.min), number(values.max))
 }
 
-/// The unit of the speeds, where the user gives none. `in_feet` is whether a header has lengths in feet.
-pub(super) fn speed_unit(header: Option<&Found<String>>, probe: &[f64], in_feet: bool) -> Result<Found<SpeedUnit>> {
+/// The unit of the speeds, where neither the user nor the file gives one. `in_feet` is whether a header has lengths in feet.
+pub(super) fn speed_unit(probe: &[f64], in_feet: bool) -> Result<Found<SpeedUnit>> {
     let values = usable(probe);
-    if let Some(density) = stated::<DensityUnit>(header) {
-        bail!("{} says {}, so this is a density; give it to --rho, or give --units", density.from, density.value);
-    }
-    if let Some(unit) = stated::<SpeedUnit>(header) {
-        return Ok(unit);
-    }
     let from = format!("the values, {}", shown(&values));
     let negative = probe.iter().filter(|&&value| value < 0.0).count();
     ensure!(
@@ -181,20 +201,19 @@ pub(super) fn check_speed_unit(unit: &Found<SpeedUnit>, is_stated: bool, speeds:
     Ok(())
 }
 
-pub(super) fn is_speed_unit(header: Option<&Found<String>>) -> bool {
-    stated::<SpeedUnit>(header).is_some()
-}
-
-/// The unit of the densities, where the user gives none.
-pub(super) fn density_unit(header: Option<&Found<String>>, probe: &[f64]) -> Result<Found<DensityUnit>> {
+/// The size in kg/m3 of the densities' unit, and its name, where the user gives none.
+pub(super) fn density_unit(header: Option<&Found<String>>, probe: &[f64]) -> Result<Found<(f64, String)>> {
     let values = usable(probe);
-    let fits = |unit: DensityUnit| values.min > values.max || EARTHLY_DENSITIES.contains(&(values.max * unit.in_si()));
-    let by_values = || {
-        let unit = DensityUnit::value_variants().iter().find(|&&unit| fits(unit))?;
-        Some(Found::new(*unit, format!("the values, {}", shown(&values))))
-    };
-    match stated(header).filter(|unit| fits(unit.value)).or_else(by_values) {
-        Some(unit) => Ok(unit),
+    let fits = |size: f64| values.min > values.max || EARTHLY_DENSITIES.contains(&(values.max * size));
+    if let Some((Found { value: unit, from }, text)) = understood(header, "--rho-units")?.zip(header)
+        && unit.dimension == Dimension::DENSITY
+        && fits(unit.size)
+    {
+        // Twelve digits, so that a gram in a cubic centimetre is 1000 and no more.
+        return Ok(Found::new((format!("{:.11e}", unit.size).parse().unwrap_or(unit.size), text.value.clone()), from));
+    }
+    match DensityUnit::value_variants().iter().find(|unit| fits(unit.in_si())) {
+        Some(unit) => Ok(Found::new((unit.in_si(), unit.to_string()), format!("the values, {}", shown(&values)))),
         None => {
             bail!("the densities are {}, which is usual in neither kg/m3 nor g/cm3; give --rho-units", shown(&values))
         }

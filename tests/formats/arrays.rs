@@ -1,6 +1,6 @@
 //! Raw binary, RSF and SEP, npy and HDF5: one odd file for each habit.
 
-use crate::support::{Folder, NX, NZ, floats, speeds, speeds_by_row};
+use crate::support::{Folder, MOVED, NX, NZ, floats, speed, speeds, speeds_by_row};
 
 pub const RAW: &str = "--nx 6 --nz 9 --dx 20 --dz 10";
 pub const GRID: [f64; 4] = [0.0, 20.0, 0.0, 10.0];
@@ -103,6 +103,39 @@ fn sep_with_x_fastest_and_feet_unstated() {
     rsf(labelled, floats(speeds_by_row())).ingest("").is_small_model(GRID);
 }
 
+#[test]
+fn rsf_units_labels_and_text() {
+    let binary = |keys: &str, scale: f64| {
+        let header = format!("n1=9 n2=6 {keys} in=vp.bin data_format=native_float");
+        rsf(&header, floats(speeds().iter().map(|speed| speed * scale)))
+    };
+    let keys = "d1=1000 o1=5000 unit1=cm d2=0.02 o2=1 unit2=kilometres unit=\"kft/s\"";
+    binary(keys, 1.0 / 304.8).ingest("").is_small_model(MOVED).has_no_warning();
+    binary("d1=10 d2=20 unit1=fathom", 1.0).refuses("", &["fathom", "--length-units"]);
+    binary("d1=10 d2=20 unit=Pa", 1.0).refuses("", &["Pa", "--units"]);
+    binary("d1=10 d2=1 label2=CDP", 1.0).refuses("", &["count of traces", "--dx"]);
+    binary("o1=50 o2=1000", 1.0).ingest("--dx 20 --dz 10").is_small_model(MOVED);
+    binary("o1=50 o2=1000 d1=1 d2=1 unit1=m unit2=m", 1.0).ingest("--dx 20 --dz 10").is_small_model(MOVED);
+    binary("d1=1000 d2=1", 1.0).ingest("").says("1000 times as tall");
+    let lines: String = speeds().chunks(8).map(|line| format!("{line:?}\n").replace(['[', ',', ']'], "")).collect();
+    for form in ["esize=0", "data_format=ascii_float"] {
+        rsf(&format!("n1=9 n2=6 d1=10 d2=20 {form} in=vp.bin"), lines.clone().into()).ingest("").is_small_model(GRID);
+    }
+}
+
+#[test]
+fn nulls_are_filled_only_on_request() {
+    let is_dead = |at: usize| at < NZ;
+    let filled: Vec<f64> = (0..NX * NZ).map(|at| speed((at / NZ).max(1), at % NZ)).collect();
+    for null in [f64::NAN, 0.0, -999.25, 1e30, 99_999.0] {
+        let values = speeds().into_iter().enumerate().map(|(at, speed)| if is_dead(at) { null } else { speed });
+        let folder = Folder::with(floats(values));
+        folder.refuses(RAW, &["--fill nearest"]);
+        folder.ingest(&format!("{RAW} --fill nearest")).has("vp", &filled).says("9 null samples").says("20 m away");
+    }
+    Folder::with(floats([f64::NAN; NX * NZ])).refuses(&format!("{RAW} --fill nearest"), &["no sample with a value"]);
+}
+
 fn npy(entries: &str, data: Vec<u8>) -> Folder {
     Folder::with(
         [b"\x93NUMPY\x01\x00\x76\x00".into(), format!("{:117}\n", format!("{{{entries}}}")).into_bytes(), data]
@@ -126,8 +159,23 @@ fn npy_in_any_order() {
         npy(&format!("'descr': '{descr}', 'fortran_order': False, 'shape': {shape}"), floats(speeds_by_row()))
     };
     plain("<f4", "(9, 6)").ingest("--dx 20 --dz 10").says("axes look swapped");
+    let well = floats((0..NZ).flat_map(|j| [100.0 + 50.0 * j as f64, speed(0, j)]));
+    npy("'descr': '<f4', 'fortran_order': False, 'shape': (9, 2)", well)
+        .ingest("--dx 20 --dz 10")
+        .says("depth profile");
     plain("<f4", "(2, 3, 9)").refuses("", &["two axes"]);
     plain("<c8", "(3, 9)").refuses("", &["<c8"]);
+}
+
+#[test]
+fn one_model_of_a_batch() {
+    for (shape, model) in [("(2, 1, 9, 6)", speeds_by_row()), ("(2, 6, 9)", speeds())] {
+        let data = floats([vec![2000.0; NX * NZ], model].concat());
+        let folder = npy(&format!("'descr': '<f4', 'fortran_order': False, 'shape': {shape}"), data);
+        folder.ingest("--dx 20 --dz 10 --slice 2").is_small_model(GRID).has_no_warning();
+        folder.refuses("--dx 20 --dz 10 --slice 3", &["--slice", "from 1 to 2"]);
+    }
+    Folder::with(floats(speeds())).refuses(&format!("{RAW} --slice 1"), &["three axes"]);
 }
 
 fn hdf5(arrays: &[(&str, &[usize], Vec<f64>)]) -> Folder {

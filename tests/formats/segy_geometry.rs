@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::segy_builder::{GRID, Segy, cards, ebcdic, ibm, ieee};
-use crate::support::{NX, NZ, speed, speeds};
+use crate::support::{Folder, NX, NZ, speed, speeds};
 
 fn with_interval(in_file: i64, in_traces: i64) -> Segy {
     Segy::new().binary(3217, 2, in_file).each(117, 2, |_| in_traces)
@@ -145,4 +145,42 @@ fn one_line_of_a_cube_in_rotated_utm_coordinates() {
 fn a_shear_model_is_refused_where_it_is_zero() {
     let file = Segy::new().samples(NZ, 4, |i, j| ieee(if j < 2 { 0.0 } else { speed(i, j) }));
     file.saved().refuses("", &["is 0 at x = 1000 m, z = 0 m", "P-wave"]);
+}
+
+#[test]
+fn integer_samples_are_weighted_trace_by_trace() {
+    let file = Segy::new().binary(3225, 2, 2).samples(NZ, 4, |i, j| (speed(i, j) as i64) << i);
+    file.each(169, 2, |i| i).saved().ingest("").is_small_model(GRID).has_no_warning();
+    Segy::new().each(169, 2, |_| 3).saved().ingest("").is_small_model(GRID).says("was not applied");
+}
+
+#[test]
+fn coordinates_beat_the_grid_that_windowing_and_sorting_left_in_su() {
+    let grid = [(181, 5.0), (185, 0.0), (189, 12.5), (193, 1000.0)];
+    let whole = grid.into_iter().fold(Segy::new(), |file, (byte, value)| file.each(byte, 4, |_| ieee(value)));
+    let kept = |traces: &[usize]| {
+        let mut file = whole.clone();
+        file.traces = traces.iter().map(|&trace| whole.traces[trace].clone()).collect();
+        Folder::with(file.su()).ingest("")
+    };
+    kept(&[0, 1, 2, 3, 4, 5]).is_small_model(GRID).has_no_warning();
+    kept(&[5, 4, 3, 2, 1, 0]).is_small_model(GRID);
+    kept(&[3, 0, 5, 1, 4, 2]).is_small_model(GRID).says("sorted");
+    kept(&[2, 3, 4, 5]).has("vp", &speeds()[2 * NZ..]).has_grid([1025.0, 12.5, 0.0, 5.0]).says("disagree");
+    kept(&[1, 3, 5]).has_grid([1012.5, 25.0, 0.0, 5.0]).says("disagree");
+}
+
+#[test]
+fn velocities_against_time_are_refused() {
+    let with_text = |line: &str| Segy::new().text(cards(&[line]).as_bytes()).saved();
+    with_text("RMS VELOCITIES, TWT").refuses("", &["run in time", "--dz"]);
+    with_text("Velocity from time-domain FWI").ingest("").is_small_model(GRID).has_no_warning();
+    with_text("PSTM velocities, converted to depth").ingest("").is_small_model(GRID).has_no_warning();
+}
+
+#[test]
+fn a_slowness_that_the_text_names() {
+    let file = Segy::new().samples(NZ, 4, |i, j| ieee(1e6 / speed(i, j)));
+    file.text(cards(&["SLOWNESS IN US/M"]).as_bytes()).saved().ingest("").is_small_model(GRID);
+    Segy::new().text(cards(&["DIP FILTER 2 MS/M"]).as_bytes()).saved().ingest("").is_small_model(GRID);
 }

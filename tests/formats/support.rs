@@ -5,6 +5,8 @@ use std::process::{Command, Output};
 
 pub const NX: usize = 6;
 pub const NZ: usize = 9;
+/// x0, dx, z0 and dz of the files that hold their own coordinates.
+pub const MOVED: [f64; 4] = [1000.0, 20.0, 50.0, 10.0];
 
 /// Whole numbers, which every sample format holds, and different at every sample.
 pub fn speed(i: usize, j: usize) -> f64 {

@@ -42,6 +42,44 @@ fn a_shape_of_2_to_the_40_each_way() {
 }
 
 #[test]
+fn small_files_whose_headers_claim_absurd_sizes() {
+    const HUGE: u32 = i32::MAX as u32;
+    let little = |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>();
+    let big = |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<u8>>();
+    let name = |letter: u8| u32::from(letter) << 24;
+    let dimensions = [0, 10, 2, 1, name(b'z'), 40_000, 1, name(b'x'), 20_000, 0, 0];
+    let netcdf = |rest: &[u32]| [b"CDF\x01".into(), big(rest)].concat();
+    let matlab = |rest: &[u32]| [format!("{:124}\0\x01IM", "MATLAB 5.0 MAT-file").into(), little(rest)].concat();
+    let npy = format!("{:117}\n", "{'descr': '<f4', 'fortran_order': False, 'shape': (900000, 900000), }");
+    let diagonal: String = (0..100_000).map(|at| format!("{at},{at},2000\n")).collect();
+    let folder = Folder::new();
+    for (bytes, phrase) in [
+        (netcdf(&[0, 10, HUGE]), "cut short"),
+        (netcdf(&[0, 0, 0, 12, 1, 1, name(b'a'), 6, HUGE]), "cut short"),
+        (
+            netcdf(&[&dimensions[..], &[11, 1, 1, name(b'v'), 2, 0, 1, 0, 0, 5, 3_200_000_000, 96]].concat()),
+            "cut short",
+        ),
+        (matlab(&[14, 56, 6, 8, 6, 0, 5, 8, HUGE, HUGE, 0x1_0001, b'v'.into(), 9, 8, 0, 0]), "cut short"),
+        (matlab(&[15, HUGE, 0, 0]), "cut short"),
+        ([b"\x93NUMPY\x01\x00\x76\x00", npy.as_bytes()].concat(), "cut short"),
+        (b"DSAA\n2000000000 2000000000\n0 1\n0 1\n1 2\n1 2 3 4\n".into(), "but 4 follow"),
+        ([b"DSBB\xff\x7f\xff\x7f".into(), vec![0; 64]].concat(), "cut short"),
+        (
+            [b"DSRB\0\0\0\0GRID".into(), little(&[72, HUGE, HUGE]), vec![0; 64], b"DATA\0\0\0\0".into()].concat(),
+            "cut short",
+        ),
+        (format!("x,z,v\n{diagonal}").into(), "not on a grid"),
+    ] {
+        folder.write("absurd", bytes);
+        refuses(&folder, "ingest absurd --dx 10 --dz 10 -o model.h5", &["absurd", phrase]);
+    }
+    let folder = Folder::with_weights();
+    folder.write("sources.csv", "1000000000000000\n200 0 40 0 10 1\n");
+    refuses(&folder, SOLVE, &["sources.csv", "lists 1"]);
+}
+
+#[test]
 fn a_speed_that_is_not_a_number() {
     let folder = Folder::new();
     folder.write_speeds(|x, z| if (x, z) == (370.0, 120.0) { f32::NAN } else { 2000.0 });

@@ -89,3 +89,44 @@ fn doubtful_geometry_gets_a_warning() {
     assert!(solve("--source-line 500@10 --receiver-line 0:2000:100@10").contains("on the source"));
     assert!(!solve("--source-line 500@10 --receiver-line 0:2000:100@20").contains("warning"));
 }
+
+/// The depths of the sources and the receivers, and the messages.
+fn depths(folder: &Folder, geometry: &str) -> ([Vec<f64>; 2], String) {
+    let messages = folder.run(&format!("solve weights.h5 {geometry} --no-wavefields -o field.h5"));
+    (["sources/z", "receivers/z"].map(|name| folder.dataset("field.h5", name).0), messages)
+}
+
+#[test]
+fn specfem_counts_from_the_bottom_of_the_model() {
+    let folder = Folder::with_weights();
+    folder.write("SOURCE", "source_surf = .false.\nxs = 500.d0 # m\nzs = 960.\n");
+    folder.write("STATIONS", "S0001 AA 300.0 980.0 0.0 0.0\nS0002 AA 900.0 700.0 0.0 0.0\n");
+    let (found, messages) = depths(&folder, "--sources SOURCE --receivers STATIONS");
+    assert_eq!(found, [vec![40.0], vec![20.0, 300.0]]);
+    assert!(messages.contains("height above the model's bottom"), "{messages}");
+}
+
+#[test]
+fn shot_files_with_positive_depths_or_receivers_on_the_sea_floor() {
+    const GELEV: usize = 41;
+    const SELEV: usize = 45;
+    const SDEPTH: usize = 49;
+    const GWDEP: usize = 65;
+    let folder = Folder::with_weights();
+    for (text, fields, expected, warning) in [
+        ("", [(SELEV, 10), (GELEV, 30)], [10.0, 30.0], Some("taken as depths")),
+        ("OBN survey", [(SDEPTH, 10), (GWDEP, 400)], [10.0, 400.0], None),
+        ("", [(SDEPTH, 10), (GWDEP, 400)], [10.0, 0.0], Some("gwdep")),
+    ] {
+        let (mut bytes, layout) = (Vec::new(), GatherLayout::new(Container::Segy, 4, 0.004, 1, 1e3).unwrap());
+        let place = ShotTrace { shot: 1, channel: 1, source: [500.0, 0.0], receiver: [900.0, 0.0] };
+        layout.start(&mut bytes, &[text.into()]).unwrap().write(&place, &[0.0; 4]).unwrap();
+        for (byte, metres) in fields {
+            bytes[3599 + byte..][..4].copy_from_slice(&i32::to_be_bytes(1000 * metres));
+        }
+        folder.write("shots.sgy", bytes);
+        let (found, messages) = depths(&folder, "--shot-file shots.sgy");
+        assert_eq!(found.concat(), expected);
+        assert!(warning.map_or(!messages.contains("warning"), |words| messages.contains(words)), "{messages}");
+    }
+}

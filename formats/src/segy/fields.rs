@@ -41,6 +41,7 @@ pub(super) mod trace {
     pub const SDEPTH: usize = 49;
     pub const GDEL: usize = 53;
     pub const SDEL: usize = 57;
+    pub const GWDEP: usize = 65;
     pub const SCALEL: usize = 69;
     pub const SCALCO: usize = 71;
     pub const SX: usize = 73;
@@ -49,6 +50,7 @@ pub(super) mod trace {
     pub const DELRT: usize = 109;
     pub const NS: usize = 115;
     pub const DT: usize = 117;
+    pub const TRWF: usize = 169;
     pub const CDP_X: usize = 181;
     pub const INLINE: usize = 189;
     pub const CROSSLINE: usize = 193;
@@ -72,6 +74,7 @@ pub(super) mod extension {
     pub const SDEPTH: usize = 57;
     pub const GDEL: usize = 65;
     pub const SDEL: usize = 73;
+    pub const GWDEP: usize = 89;
     pub const SX: usize = 97;
     pub const GX: usize = 113;
     pub const NS: usize = 137;

@@ -3,8 +3,8 @@
 //! Writers put metres there, or millimetres so that a display in milliseconds shows metres, or micrometres because
 //! they took the depth step for seconds. What does not fit wraps round at 65536.
 
-use crate::length::FOOT;
-use crate::section::Found;
+use crate::found::Found;
+use crate::unit::FOOT;
 
 const WRAP: f64 = 65536.0;
 

@@ -2,7 +2,8 @@
 
 use super::fields::{apply_scalar, extension, trace};
 use super::{Container, TraceFile};
-use crate::section::{Axis, Found};
+use crate::axis::{Axis, is_monotonic};
+use crate::found::Found;
 
 pub(super) const NO_COORDINATES: &str = "the trace headers hold no coordinates that change";
 
@@ -35,26 +36,66 @@ impl Line {
     }
 }
 
-/// The line that the headers agree on, or why there is none.
-pub(super) fn find(file: &TraceFile) -> Result<Line, String> {
-    if file.header(0).is_geographic() {
-        return Err("the trace coordinates are angles, not lengths".into());
-    }
+/// The sets of coordinates that change from trace to trace, each with its name.
+fn coordinates(file: &TraceFile) -> impl Iterator<Item = (&'static str, Vec<[f64; 2]>)> {
     let sets = [
         ("CDP X and Y", trace::CDP_X, extension::CDP_X),
         ("sx and sy", trace::SX, extension::SX),
         ("gx and gy", trace::GX, extension::GX),
     ];
-    let quantum = apply_scalar(1.0, file.header(0).i16(trace::SCALCO));
     // SU gives the CDP's bytes other uses.
-    let measured =
-        sets[usize::from(file.container == Container::Su)..].iter().filter_map(|&(fields, byte, extended)| {
-            let points: Vec<[f64; 2]> = file.headers().map(|header| header.position(byte, extended)).collect();
-            let is_exact =
-                points.iter().flatten().any(|value| (value / quantum - (value / quantum).round()).abs() > 1e-4);
-            let moves = points.iter().any(|&point| point != points[0]);
-            moves.then(|| measure(&points, fields, if is_exact { 0.0 } else { quantum }))
-        });
+    sets.into_iter().skip(usize::from(file.container == Container::Su)).filter_map(|(fields, byte, extended)| {
+        let points: Vec<[f64; 2]> = file.headers().map(|header| header.position(byte, extended)).collect();
+        (!file.header(0).is_geographic() && points.iter().any(|&point| point != points[0])).then_some((fields, points))
+    })
+}
+
+/// As [`find`], after putting the traces in order of x if only that makes a line of them.
+pub(super) fn find_or_sort(file: &mut TraceFile) -> Result<Line, String> {
+    let why = match find(file) {
+        Err(why) => why,
+        line => return line,
+    };
+    let (unsorted, sets): (_, Vec<_>) = (file.traces.clone(), coordinates(file).collect());
+    for (fields, points) in sets {
+        let mut order: Vec<usize> = (0..points.len()).collect();
+        order.sort_by(|&a, &b| points[a][0].total_cmp(&points[b][0]).then(points[a][1].total_cmp(&points[b][1])));
+        file.traces.pick(order);
+        if let Some(line) = find(file).ok().filter(|line| !line.is_crooked && !line.may_be_index()) {
+            file.notes.push(format!("the traces are out of order: sorted them by {fields}"));
+            return Ok(line);
+        }
+        file.traces = unsorted.clone();
+    }
+    Err(why)
+}
+
+/// The axis of traces that keep moving one way along x, though not evenly.
+pub(super) fn uneven_axis(file: &TraceFile, why: &str) -> Axis {
+    let mut sets = coordinates(file).filter_map(|(fields, points)| {
+        let (xs, [first, last]) =
+            (points.iter().map(|point| point[0]).collect::<Vec<_>>(), [points[0], points[points.len() - 1]]);
+        (is_monotonic(&xs) && (last[1] - first[1]).abs() <= 0.02 * (last[0] - first[0]).abs())
+            .then_some((fields, [first[0], last[0]]))
+    });
+    match sets.next() {
+        Some((fields, ends)) if sets.all(|other| other.1[0] == ends[0]) => {
+            Axis::between(ends, &format!("{fields} in the trace headers"), why)
+        }
+        _ => Axis::unknown(why),
+    }
+}
+
+/// The line that the headers agree on, or why there is none.
+fn find(file: &TraceFile) -> Result<Line, String> {
+    if file.header(0).is_geographic() {
+        return Err("the trace coordinates are angles, not lengths".into());
+    }
+    let quantum = apply_scalar(1.0, file.header(0).i16(trace::SCALCO));
+    let measured = coordinates(file).map(|(fields, points)| {
+        let is_exact = points.iter().flatten().any(|value| (value / quantum - (value / quantum).round()).abs() > 1e-4);
+        measure(&points, fields, if is_exact { 0.0 } else { quantum })
+    });
     let (mut lines, mut faults) = (Vec::new(), Vec::new());
     measured.for_each(|result| result.map_or_else(|fault| faults.push(fault), |line| lines.push(line)));
     // Writers often count traces in a field that they do not otherwise need.

@@ -17,7 +17,7 @@ pub use write::{GatherLayout, GatherWriter, write_model};
 
 use crate::bytes::Bytes;
 use crate::error::Result;
-use crate::samples::Endian;
+use crate::samples::{Endian, SampleType};
 use crate::section::Hints;
 use crate::traces::Traces;
 
@@ -74,6 +74,25 @@ impl TraceFile {
 
     fn headers(&self) -> impl Iterator<Item = Header<'_>> {
         (0..self.traces.count()).map(|trace| self.header(trace))
+    }
+
+    /// Applies the trace weighting factors: integer samples count in units of 2^-N, with N in bytes 169-170. Floats
+    /// carry their own scale, and SU's segyread leaves them alone too. Returns a warning if a factor was not applied.
+    fn weigh(&mut self) -> Option<String> {
+        let is_float = matches!(self.traces.encoding().kind, SampleType::Ibm | SampleType::F32 | SampleType::F64);
+        let count = if is_float { 1 } else { self.traces.count() };
+        let powers: Vec<i32> = self.headers().take(count).map(|header| header.i16(trace::TRWF).into()).collect();
+        let largest = powers.iter().copied().max_by_key(|power| power.abs()).filter(|&power| power != 0)?;
+        if is_float || largest.abs() > 64 {
+            let why = if is_float { "the samples are floats" } else { "it is not credible" };
+            // SU keeps the field after it has applied it.
+            return (self.container == Container::Segy).then(|| {
+                format!("the trace weighting factor of {largest} in bytes 169-170 was not applied, because {why}")
+            });
+        }
+        self.notes.push("scaled the samples by the trace weighting factors in bytes 169-170".into());
+        self.traces.weigh(powers.into_iter().map(|power| 0.5_f64.powi(power)).collect());
+        None
     }
 
     /// The lines of the textual header.

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::fields::{Header, TRACE_HEADER_BYTES, VERTICAL_COMPONENT, apply_scalar, extension, trace};
-use super::{Container, TraceFile};
+use super::{Container, TraceFile, described};
 use crate::archive;
 use crate::bytes::Bytes;
 use crate::error::{Result, bail, ensure};
-use crate::length::FOOT;
 use crate::section::Hints;
 use crate::traces::Statistics;
+use crate::unit::FOOT;
 
 /// Where one trace of a shot record was fired and recorded.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +34,8 @@ pub struct Elevations {
     pub receiver: f64,
     /// Below that elevation. Only revision 2 has a field for it.
     pub receiver_depth: f64,
+    /// The depth of the water at the receiver.
+    pub water_depth: f64,
     /// The elevation of the seismic datum, at the source and at the receiver.
     pub datums: [f64; 2],
     /// What x and heights are rounded to.
@@ -52,7 +54,9 @@ impl ShotFile {
         let hints = Hints::default();
         let bytes = archive::unpack(bytes, &hints, &mut Vec::new())?;
         let Some(container) = Container::of(&bytes) else { bail!("this is neither a SEG-Y nor an SU file") };
-        TraceFile::parse(bytes, container, &hints).map(Self)
+        let mut file = TraceFile::parse(bytes, container, &hints)?;
+        file.weigh();
+        Ok(Self(file))
     }
 
     pub fn samples(&self) -> usize {
@@ -101,14 +105,30 @@ impl ShotFile {
             source_depth: height(trace::SDEPTH, extension::SDEPTH),
             receiver: height(trace::GELEV, extension::GELEV),
             receiver_depth: header.extended(extension::RECEIVER_DEPTH) * unit,
+            water_depth: height(trace::GWDEP, extension::GWDEP),
             datums: [height(trace::SDEL, extension::SDEL), height(trace::GDEL, extension::GDEL)],
             steps: [trace::SCALCO, trace::SCALEL].map(|scalar| apply_scalar(unit, header.i16(scalar))),
         }
     }
 
-    /// Codes 3 to 10 mark dummies, time breaks, sweeps and gun signatures.
+    /// Whether the textual header speaks of receivers on the sea floor.
+    pub fn is_on_sea_floor(&self) -> bool {
+        let text = described::phrases(&self.0.text());
+        ["obc", "obn", "obs", "ocean bottom", "seabed node", "seabed nodes", "bottom cable"]
+            .iter()
+            .any(|phrase| text.contains(&format!(" {phrase} ")))
+    }
+
+    /// Codes 3 to 10 mark dummies, time breaks, sweeps and gun signatures, and 18 to 22 a vibrator's own traces and
+    /// velocity picks. Revision 2 gives 23 to 41 to other sensors and tables, but older files use those freely, so they
+    /// and -1, "other", are auxiliary only beside traces that are marked as seismic.
     fn seismic_headers(&self) -> impl Iterator<Item = Header<'_>> {
-        self.0.headers().filter(|header| !(3..=10).contains(&header.i16(trace::TRID)))
+        let has_marks = self.0.headers().any(|header| matches!(header.i16(trace::TRID), 1 | 11..=17));
+        self.0.headers().filter(move |header| match header.i16(trace::TRID) {
+            3..=10 | 18..=22 => false,
+            -1 | 23 | 24 | 26..=41 => !has_marks,
+            _ => true,
+        })
     }
 
     fn metres_per_unit(&self) -> f64 {

@@ -28,7 +28,7 @@ fn find(header: &Row, wanted: &Wanted) -> Result<Option<Place>> {
     if let [((best, _), first), ((next, _), second), ..] = &named[..] {
         let [first, second] = [first, second].map(|&column| quoted(&header.cells[column]));
         // sx beside gx differ in rank only by the order of the list.
-        let is_plain = *best == 0 || wanted.units.is_empty() || wanted.names[best / 2].len() > 2;
+        let is_plain = *best == 0 || wanted.unit.is_none() || wanted.names[best / 2].len() > 2;
         ensure!(
             best < next && (is_plain || wanted.names[next / 2].len() != 2),
             "line {}: columns {first} and {second} could both be {}; remove or rename one",
@@ -122,21 +122,19 @@ fn bare(unit: &str) -> String {
     unit.trim_matches(['(', ')', '[', ']', ' ', '-']).to_lowercase()
 }
 
-fn is_rule(cell: &str) -> bool {
+pub(super) fn is_rule(cell: &str) -> bool {
     cell.is_empty() || (cell.len() >= 3 && cell.chars().all(|c| matches!(c, '-' | '=' | ':' | '+')))
 }
 
 fn is_units_row(row: &Row, wanted: &[Wanted], places: &[Option<Place>]) -> bool {
     wanted.iter().zip(places).any(|(wanted, place)| {
         let cell = place.as_ref().and_then(|place| row.cells.get(place.column));
-        cell.is_some_and(|cell| {
-            cell == "-" || cell.starts_with(['(', '[']) || wanted.units.iter().any(|unit| unit.0 == bare(cell))
-        })
+        cell.is_some_and(|cell| cell == "-" || cell.starts_with(['(', '[']) || wanted.size_of(&bare(cell)).is_some())
     })
 }
 
 /// Refuses a row whose cells may have slid into other columns.
-fn check_width(sheet: &Sheet, row: &Row, width: usize) -> Result<()> {
+pub(super) fn check_width(sheet: &Sheet, row: &Row, width: usize) -> Result<()> {
     let count = row.filled().len();
     // Between blanks, a name at the end of a row may have several words.
     let ends_in_words = sheet.is_split_on_blanks() && count > width && Number::parse(&row.cells[width - 1]).is_none();
@@ -150,9 +148,9 @@ fn check_width(sheet: &Sheet, row: &Row, width: usize) -> Result<()> {
 }
 
 fn scale(wanted: &Wanted, place: &Place, notes: &mut Vec<String>) -> Result<f64> {
-    let Some(&(standard, _)) = wanted.units.first().filter(|_| !place.unit.is_empty()) else { return Ok(1.0) };
+    let Some((standard, _)) = wanted.unit.filter(|_| !place.unit.is_empty()) else { return Ok(1.0) };
     let unit = place.unit.trim_start_matches("in ");
-    let Some(&(unit, scale)) = wanted.units.iter().find(|known| known.0 == unit) else {
+    let Some(scale) = wanted.size_of(unit) else {
         bail!("column {} has the unknown unit {}; give it in {standard}", place.name, quoted(unit));
     };
     if scale != 1.0 {

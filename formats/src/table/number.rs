@@ -29,6 +29,15 @@ fn other(mark: char) -> char {
 impl Number {
     pub(super) const MISSING: Self = Self { value: f64::NAN, mark: Mark::Absent };
 
+    /// Whether a cell is what programs write for a sample that has no value.
+    pub(super) fn is_missing(cell: &str) -> bool {
+        ["nan", "-nan", "inf", "-inf"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+    }
+
+    pub(super) fn is_zero(self) -> bool {
+        self.value == 0.0
+    }
+
     pub(super) fn parse(cell: &str) -> Option<Self> {
         let cell = plain(cell);
         let unsigned = cell.strip_prefix(['-', '+']).unwrap_or(&cell);

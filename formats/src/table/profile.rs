@@ -4,9 +4,8 @@ use std::path::Path;
 
 use super::columns;
 use super::sheet::Sheet;
-use super::wanted::{Wanted, X};
+use super::wanted::{METRES, Wanted, X};
 use crate::error::Result;
-use crate::length::LENGTH_UNITS;
 use crate::text;
 
 /// What a column's name says of its direction.
@@ -50,7 +49,7 @@ const LEVEL: Wanted = Wanted {
         "ground",
         "y",
     ],
-    units: &LENGTH_UNITS,
+    unit: METRES,
     required: true,
 };
 

@@ -4,7 +4,7 @@ use super::number::Number;
 use super::sheet::{Row, Sheet};
 use super::wanted::Wanted;
 use crate::error::{Result, bail, ensure};
-use crate::length::metres_per;
+use crate::unit::metres_per;
 
 pub(super) struct Unnamed {
     /// The first line of data, and its number of cells.
@@ -24,7 +24,11 @@ pub(super) fn locate(
     let names = |order: &[usize]| order.iter().map(|&index| wanted[index].names[0]).collect::<Vec<_>>().join(",");
     let header = names(orders[0]);
     // Rows may have labels beside their numbers, but a unit must not be taken for a label.
-    let has_unit = |row: &Row| row.cells.iter().any(|cell| metres_per(cell).is_some_and(|metres| metres != 1.0));
+    let has_unit = |row: &Row| {
+        row.cells.iter().any(|cell| {
+            cell.len() > 1 && !cell.contains(char::is_numeric) && metres_per(cell).is_some_and(|metres| metres != 1.0)
+        })
+    };
     let is_labelled = |row: &Row| row.numbers() == orders[0].len() && !has_unit(row);
     let plain = sheet.rows().find(|row| row.numbers() == row.filled().len());
     let Some(first) = plain.or_else(|| sheet.rows().find(is_labelled)) else {

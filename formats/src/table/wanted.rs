@@ -1,24 +1,31 @@
 //! The columns that readers look for, and the names that people give them.
 
 use super::sheet::Row;
-use crate::length::LENGTH_UNITS;
+use crate::unit::{Dimension, Unit};
 
 /// A column that a reader looks for.
 pub(super) struct Wanted {
     /// Its names, best first, in lower case and without units or words such as "source".
     pub names: &'static [&'static str],
-    /// Its units, each with its size in SI. Empty for a column that is not converted.
-    pub units: &'static [(&'static str, f64)],
+    /// Its SI unit, if it is converted to one.
+    pub unit: Option<(&'static str, Dimension)>,
     pub required: bool,
 }
 
+pub(super) const METRES: Option<(&str, Dimension)> = Some(("m", Dimension::LENGTH));
+
 pub(super) const X: Wanted = Wanted {
     names: &["x", "sx", "gx", "rx", "xs", "xr", "distance", "position", "easting"],
-    units: &LENGTH_UNITS,
+    unit: METRES,
     required: true,
 };
 
 impl Wanted {
+    /// The size in SI of a unit that this column may have.
+    pub fn size_of(&self, unit: &str) -> Option<f64> {
+        Unit::size_as(unit, self.unit?.1)
+    }
+
     pub fn is_named_in(&self, row: &Row) -> bool {
         row.cells.iter().any(|cell| analyse(cell, self).is_some())
     }
@@ -51,7 +58,7 @@ pub(super) fn analyse(cell: &str, wanted: &Wanted) -> Option<(usize, String)> {
     let (name, bracketed) = cell.split_once(['(', '[']).unwrap_or((&cell, ""));
     let mut words: Vec<&str> = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let mut unit = bracketed.trim_end_matches([')', ']']).trim();
-    if words.len() > 1 && wanted.units.iter().any(|known| words.last() == Some(&known.0)) {
+    if words.len() > 1 && words.last().is_some_and(|last| !FILLER.contains(last) && wanted.size_of(last).is_some()) {
         unit = words.pop()?;
     }
     let rank = |name: &str| wanted.names.iter().position(|&known| known == name);

@@ -43,7 +43,15 @@ fn wrappers_are_removed() {
     let file = npy(&[2, 3], &MODEL);
     let members: [(&str, &[u8]); 2] = [("README", &[b'a'; 500]), ("models/vp", &file)];
     let in_two_parts = [gzip(&file[..50]), gzip(&file[50..])].concat();
-    for bytes in [gzip(&file), in_two_parts, tar(&members), gzip(&tar(&members)), zip(&members)] {
+    let padded = [gzip(&file), vec![0; 512]].concat();
+    // 0x8a is an accented letter in code page 437, and no UTF-8.
+    let mut old_name = zip(&[("mod?le", &file)]);
+    for at in 0..old_name.len() - 6 {
+        if old_name[at..].starts_with(b"mod?le") {
+            old_name[at + 3] = 0x8a;
+        }
+    }
+    for bytes in [gzip(&file), in_two_parts, padded, old_name, tar(&members), gzip(&tar(&members)), zip(&members)] {
         assert_eq!(values(&section(bytes, &Hints::default()).unwrap()), MODEL);
     }
 }

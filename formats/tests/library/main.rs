@@ -1,9 +1,11 @@
 //! Tables, archives and round trips, through the crate's own interface.
 
 mod archives;
+mod points;
 mod round_trips;
 mod shots;
 mod tables;
+mod units;
 
 use besselwave_formats::{Hints, Section, Source};
 

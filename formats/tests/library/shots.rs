@@ -32,3 +32,17 @@ fn headers_that_are_no_line_along_x_are_refused() {
     assert_refused(geometry(&[(3689, &[0, 2])]), "angles");
     assert_refused(geometry(&[(3637, &[0; 52])]), "no positions");
 }
+
+#[test]
+fn auxiliary_traces_are_no_receivers() {
+    for code in (-1..=41_i16).filter(|&code| code != 25) {
+        let mut bytes = Vec::new();
+        let layout = GatherLayout::new(Container::Segy, 1, 0.004, 2, 2000.0).unwrap();
+        let mut writer = layout.start(&mut bytes, &[]).unwrap();
+        (0..2).for_each(|_| writer.write(&PLACE, &[0.0]).unwrap());
+        bytes[3628..3630].copy_from_slice(&code.to_be_bytes());
+        let (traces, _) = ShotFile::parse(bytes.into()).unwrap().geometry().unwrap();
+        // A dead trace still stands for a receiver.
+        assert_eq!(traces.len(), 1 + usize::from(matches!(code, 0..=2 | 11..=17)), "code {code}");
+    }
+}

@@ -153,11 +153,11 @@ fn a_text_matrix_has_a_row_for_each_depth() {
         read("1500\n1510\n1520\n2000.5\n2010\n2020\n", &Hints { fastest: Some(Fastest::X), ..shaped }).unwrap(),
         model
     );
-    for (text, words) in [
-        ("1 2 3\n4 5\n", "line 2 has 2 numbers"),
-        ("15OO 1500\n1600 1600\n1700 1700\n", "line 1: expected a number"),
-        ("0 0 1500\n0 10 1600\n10 0 1500\n10 10 1600\n", "x, z and a value"),
-    ] {
+    let list = read("0 0 1500\n0 10 1600\n10 0 1510\n10 10 1610\n", &Hints::default());
+    assert_eq!(list.unwrap(), [1500.0, 1600.0, 1510.0, 1610.0]);
+    for (text, words) in
+        [("1 2 3\n4 5\n", "line 2 has 2 numbers"), ("15OO 1500\n1600 1600\n1700 1700\n", "line 1: expected a number")]
+    {
         assert_refused(read(text, &Hints::default()), words);
     }
 }

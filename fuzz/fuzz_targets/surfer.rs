@@ -1,0 +1,8 @@
+//! Surfer's grids, in text and binary.
+#![no_main]
+
+use besselwave_fuzz::read_model;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    read_model(data, Some(formats::Format::Surfer));
+});
