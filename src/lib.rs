@@ -29,12 +29,15 @@
 
 pub mod cli;
 mod component;
+#[doc(hidden)]
+pub mod embedding;
 mod error;
 mod export;
 mod gather;
 mod geometry;
 mod ground;
 mod ingest;
+mod invocation;
 mod limits;
 #[path = "released/mod.rs"]
 pub mod numerics;

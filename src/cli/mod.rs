@@ -71,7 +71,7 @@ pub fn main() -> ExitCode {
     // SAFETY: no other thread exists yet.
     unsafe { std::env::remove_var("HDF5_USE_FILE_LOCKING") };
     crate::limits::conserve_address_space();
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(crate::invocation::words());
     signals::install();
     match dispatch(cli) {
         Ok(()) | Err(Error::ClosedPipe) => ExitCode::SUCCESS,

@@ -87,10 +87,6 @@ impl Watch for Bar {
     fn warn(&self, warning: String) {
         self.0.suspend(|| warn(warning));
     }
-
-    fn tell(&self, note: String) {
-        self.note(note);
-    }
 }
 
 impl Drop for Bar {
@@ -101,7 +97,7 @@ impl Drop for Bar {
 
 /// This process's command line, quoted for a shell, for a file's history.
 pub fn command_line() -> String {
-    let quoted = std::env::args_os().skip(1).map(|word| {
+    let quoted = crate::invocation::words().into_iter().skip(1).map(|word| {
         let word = word.to_string_lossy();
         shlex::try_quote(&word).map_or_else(|_| word.to_string(), |quoted| quoted.into_owned())
     });

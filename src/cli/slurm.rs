@@ -36,7 +36,7 @@ pub fn run(args: Args) -> Result<()> {
     let plan = super::run::plan(&args.pipeline, false)?;
     let tasks = plan.jobs.len().min(args.tasks.into());
     let array = Array { tasks, cpus: args.cpus.into(), options: args.options };
-    let scripts = slurm::write(&plan, &array, &std::env::current_exe()?)?;
+    let scripts = slurm::write(&plan, &array, &crate::invocation::program()?)?;
     let submit = scripts.submit.display();
     report::note(format_args!(
         "{submit}: {} in {}, each with {} and {}",

@@ -1,15 +1,12 @@
 //! The stages chained: one frequency's solve, and whole surveys from a pipeline file.
 
-mod band;
 pub mod budget;
 mod file;
 pub mod frequency;
 mod keys;
-pub mod lookup;
 pub mod merge;
 pub mod period;
 mod plan;
-pub mod room;
 mod run;
 pub mod shard;
 pub mod slurm;
@@ -20,4 +17,4 @@ mod watch;
 pub use file::Pipeline;
 pub use plan::{Job, Plan};
 pub use run::Run;
-pub use watch::Watch;
+pub use watch::{Watch, step_name};
