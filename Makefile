@@ -6,8 +6,10 @@ ARCHIVE := besselwave-$(VERSION)-$(shell uname -m)-$(shell uname -s | tr A-Z a-z
 GIVEN := $(strip $(if $(BESSELWAVE_SHARED),BESSELWAVE_SHARED) $(if $(BESSELWAVE_PYTHON),BESSELWAVE_PYTHON))
 IGNORED := $(if $(word 2,$(GIVEN)),--include-ignored)
 SECOND_PASS = $(shell grep -rhF -A1 'ignore = "needs $(GIVEN)"' tests | sed -n 's/^fn \([a-z0-9_]*\).*/\1/p')
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+LIBRARY := $(TARGET)/debug/libbesselwave_core.$(if $(filter Darwin,$(shell uname -s)),dylib,so)
 
-.PHONY: build demo test dist setup
+.PHONY: build demo test python-test python-core wheel dist setup
 
 build: setup
 	cargo build --release --locked
@@ -27,6 +29,23 @@ demo: build
 test: setup
 	cargo test --workspace --locked --no-fail-fast -- $(IGNORED)
 	$(if $(SECOND_PASS),cargo test --workspace --locked --no-fail-fast --tests -- --ignored $(SECOND_PASS))
+	$(MAKE) python-test
+
+# The tests of besselwave.torch are skipped unless .venv has torch, which is a large download.
+python-test: python-core
+	scripts/python-env --requirement python/tests/requirements.txt
+	PYTHONPATH="$(CURDIR)/python" .venv/bin/python -m pytest --quiet
+
+# Makes python/ importable. With a test among the targets, cargo picks the dependencies that `cargo test` has built.
+python-core: setup
+	cargo build --workspace --locked --lib --test layout
+	rm -f python/besselwave/_core.abi3.so
+	cp $(LIBRARY) python/besselwave/_core.abi3.so
+
+wheel:
+	scripts/setup --static
+	scripts/python-env 'maturin>=1.9.4,<2' 'cmake>=3.26'
+	PATH="$(CURDIR)/.venv/bin:$$PATH" maturin build --release --out dist
 
 # HDF5's own build needs a newer cmake than many systems have; PyPI's serves.
 dist:

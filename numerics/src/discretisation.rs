@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use crate::accuracy::Accuracy;
 use crate::error::Result;
-use crate::frequency::Frequency;
 use crate::local::{Centre, LEAST_PHASE, Resolution, Stencil, Tile};
 use crate::model::{Medium, Model, Surface, Table, Uniformity};
 use crate::nodes::{Frame, Member, Neighbours, Nodes, Role, Side};
@@ -30,7 +29,6 @@ pub(crate) struct Source {
     pub spacing: f64,
 }
 
-#[derive(Clone)]
 pub(crate) struct Discretisation {
     pub model: Model,
     pub nodes: Arc<Nodes>,
@@ -40,10 +38,7 @@ pub(crate) struct Discretisation {
     pub surface: Surface,
     pub medium: Medium,
     pub table: Table,
-    /// The medium at the frequency that the nodes were placed for. Whatever could make rows jump between the frequencies
-    /// of a band is decided from it.
-    pub placed: Medium,
-    uniformity: Arc<Uniformity>,
+    uniformity: Uniformity,
     pub neighbours: Arc<Neighbours>,
     pub stencil: usize,
     pub boundary_stencil: usize,
@@ -67,7 +62,7 @@ impl Discretisation {
         let medium = Medium::new(model, nodes.frequency, settings.q_frequency, surface.clone());
         let ((table, uniformity), neighbours) = rayon::join(
             || (Table::new(&medium, accuracy.grain() * closest), Uniformity::new(model, 0.5 * closest)),
-            || neighbours.unwrap_or_else(|| Neighbours::new(nodes.clone(), surface.clone()).into()),
+            || neighbours.map_or_else(|| Neighbours::new(nodes.clone(), surface.clone()).map(Arc::new), Ok),
         );
         let (stencil, boundary_stencil) =
             (settings.stencil_for(&nodes.settings), settings.boundary_stencil_for(&nodes.settings));
@@ -79,24 +74,16 @@ impl Discretisation {
                 ..settings.clone()
             },
             edge_nodes: (0..nodes.roles.len()).filter(|&node| nodes.role(node) == Role::Edge).collect(),
-            neighbours,
+            neighbours: neighbours?,
             accuracy,
             nodes,
             surface,
-            placed: medium.clone(),
             medium,
             table,
-            uniformity: uniformity.into(),
+            uniformity,
             stencil,
             boundary_stencil,
         })
-    }
-
-    /// The same nodes and stencils at another frequency.
-    pub fn at(&self, frequency: Frequency) -> Self {
-        let medium = Medium::new(&self.model, frequency, self.settings.q_frequency, self.surface.clone());
-        let nodes = Arc::new(Nodes { frequency, ..Nodes::clone(&self.nodes) });
-        Self { table: self.table.of(&medium), medium, nodes, ..self.clone() }
     }
 
     /// The model's rectangle, on which edge nodes lie.

@@ -4,7 +4,6 @@
 
 mod accuracy;
 mod advice;
-pub mod band;
 mod check;
 mod control;
 mod cost;
@@ -49,4 +48,4 @@ pub use spelling::{Spelling, keyword};
 pub use warning::Warning;
 
 /// Raised whenever the same inputs would give other nodes or weights, so that caches miss.
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 2;

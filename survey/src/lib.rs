@@ -2,8 +2,7 @@
 
 #![warn(missing_docs)]
 
-pub mod bands;
-mod comb;
+mod band;
 mod error;
 mod gather;
 mod geometry;

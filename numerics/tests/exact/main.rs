@@ -1,6 +1,5 @@
 //! The numerics against exact fields and identities. No test here needs outside data.
 
-mod bands;
 mod derivatives;
 mod guides;
 mod identities;

@@ -1,0 +1,45 @@
+//! `besselwave._core`, the compiled half of the Python package.
+//!
+//! It takes and returns flat arrays of exact types, in `[x][z]` order. The Python half converts and reshapes them.
+
+mod call;
+mod error;
+mod gathers;
+mod geometry;
+mod jacobian;
+mod keywords;
+mod memory;
+mod model;
+mod modelling;
+mod solver;
+mod spelling;
+mod stage_file;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+
+#[pyfunction]
+fn command_line(py: Python, program: PathBuf, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| besselwave::embedding::command_line(program, arguments))
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::{
+        command_line,
+        gathers::gathers,
+        geometry::Geometry,
+        jacobian::Jacobian,
+        memory::{free_memory, require_memory},
+        model::{Model, read_model, unit_size},
+        modelling::data,
+        solver::Solver,
+        stage_file::{describe_file, read_dataset},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,69 @@
+//! Receiver data at many frequencies.
+
+use numerics::{Complex64, Frequency, Step, Warning};
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use survey::Survey;
+
+use crate::call::{self, Call, Link};
+use crate::error::Result;
+use crate::geometry::{self, Geometry};
+use crate::keywords::{Keywords, Stages};
+use crate::memory::{self, Size};
+use crate::model::Model;
+use crate::spelling::keyword;
+
+/// The share of the free memory that frequencies may fill side by side.
+const BUDGET: f64 = 0.5;
+
+pub type Spectra<'py> = Bound<'py, PyArray1<Complex64>>;
+
+/// `[frequency][source][channel]`.
+#[pyfunction]
+pub fn data<'py>(
+    call: &Call<'py>,
+    model: &Model,
+    geometry: &Geometry,
+    hertz: Vec<f64>,
+    damping: f64,
+    options: &Bound<PyDict>,
+) -> Result<Spectra<'py>> {
+    let (stages, frequencies) = (Stages::last_of(Keywords::new(options)?)?, frequencies(&hertz, damping)?);
+    let mut survey = survey_of(model, geometry, &stages);
+    let values = call::run(call, move |link| {
+        // As solved, and as returned.
+        let results = 2.0 * 16.0 * frequencies.len() as f64 * geometry::traces(&survey.geometry);
+        budget(&mut survey, &stages, &frequencies, results)?;
+        link.control.report(Step::Frequencies, 0.0)?;
+        let data = survey.data(&frequencies, link.control)?;
+        warn(link, &data.warnings)?;
+        Ok(data.pressure.concat())
+    })?;
+    Ok(PyArray1::from_vec(call.py(), values))
+}
+
+pub fn frequencies(hertz: &[f64], damping: f64) -> Result<Vec<Frequency>> {
+    hertz.iter().map(|&hz| Ok(Frequency::new(hz, damping)?)).collect()
+}
+
+pub fn survey_of(model: &Model, geometry: &Geometry, stages: &Stages) -> Survey {
+    let mut survey = Survey::new(model.0.clone(), geometry.0.clone());
+    Stages { nodes: survey.nodes, weights: survey.weights, solve: survey.solve } = stages.clone();
+    survey
+}
+
+/// Refuses a survey whose highest frequency does not fit beside so many bytes of results, and shares out the rest.
+pub fn budget(survey: &mut Survey, stages: &Stages, frequencies: &[Frequency], results: f64) -> Result<()> {
+    memory::require_memory(results, "the result", memory::FEWER_SHOTS)?;
+    if let Some(&highest) = frequencies.iter().max_by(|a, b| a.omega().norm().total_cmp(&b.omega().norm())) {
+        let size = Size::estimate(&survey.model, highest, stages)?;
+        size.require(results + size.point_bytes * geometry::listening(&survey.geometry))?;
+    }
+    survey.memory = BUDGET * (memory::free_memory() - results);
+    Ok(())
+}
+
+pub fn warn(link: &Link, warnings: &[Warning]) -> Result<()> {
+    warnings.iter().try_for_each(|warning| link.warn(warning.worded(keyword)))
+}
