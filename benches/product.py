@@ -86,11 +86,16 @@ class Product:
     def weights(self, *options: Word, threads: int = 2) -> Finished:
         return self.stage("weights", self.work / "nodes.h5", *options, output="weights.h5", threads=threads)
 
-    def solve(self, sources: np.ndarray, receivers: np.ndarray, *options: Word, threads: int = 2) -> Finished:
+    def write_tables(self, sources: np.ndarray, receivers: np.ndarray) -> list[Word]:
+        """Writes sources.csv and receivers.csv, and returns the options that name them."""
         tables: list[Word] = []
         for name, points in [("sources", sources), ("receivers", receivers)]:
             np.savetxt(self.work / f"{name}.csv", points, "%.2f", ",", header="x,z", comments="")
             tables += [f"--{name}", self.work / f"{name}.csv"]
+        return tables
+
+    def solve(self, sources: np.ndarray, receivers: np.ndarray, *options: Word, threads: int = 2) -> Finished:
+        tables = self.write_tables(sources, receivers)
         return self.stage("solve", self.work / "weights.h5", *tables, *options, output="field.h5", threads=threads)
 
     def survey(

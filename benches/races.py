@@ -1,4 +1,4 @@
-"""Time to a 1% answer: the product whole, against finite differences of which only PARDISO's time counts."""
+"""Time to a 1% answer: the product whole, against finite differences of which only the solver's time counts."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -48,8 +48,10 @@ class Race:
         )
         return sum(seconds)
 
-    def time_baseline(self, baseline: Baseline, grids: Iterable[float], product: Product, report: Report) -> float:
-        """PARDISO's time on the first of the grids that is accurate enough. If none is, the last gives a lower bound."""
+    def time_baseline(
+        self, baseline: Baseline, grids: Iterable[float], product: Product, report: Report
+    ) -> list[float]:
+        """The times of PARDISO and of our own LU on the first grid that is accurate enough, or else on the last."""
         folder, scheme = product.work / "system", "tuned" if baseline.tuned else "fixed"
         for ppw in grids:
             # Any solver can find the grid, so the quickest does.
@@ -63,29 +65,35 @@ class Race:
             report.note("no grid tried is within 1%, so the time to 1% is longer than the next line's")
         system, recording = baseline.system(ppw, self.sources, self.receivers)
         system.save(folder)
-        runs = [product.time_solver("pardiso", folder) for _ in range(self.attempts if baseline.tuned else 1)]
-        seconds = min(run["analyse"] + run["factor"] + run["solve"] for run in runs)
-        report.note(
-            f"{scheme} 9-point with PARDISO: {self.error((recording @ system.solution(folder)).T):.2%}, {seconds:.3f} s"
-        )
+        seconds = []
+        for solver, name in [("pardiso", "PARDISO"), ("auto", "our own LU")]:
+            runs = [product.time_solver(solver, folder) for _ in range(self.attempts if baseline.tuned else 1)]
+            seconds.append(min(run["analyse"] + run["factor"] + run["solve"] for run in runs))
+            error = self.error((recording @ system.solution(folder)).T)
+            report.note(f"{scheme} 9-point with {name}: {error:.2%}, {seconds[-1]:.3f} s")
         return seconds
 
 
-def marmousi(product: Product, shared: Path, quick: bool, report: Report) -> None:
-    """Marmousi2 at 8 Hz with 128 sources, against a spectral-element reference."""
+def marmousi_race(product: Product, shared: Path, quick: bool) -> Race:
     case = shared / "cases/marmousi"
     known, receivers = (
         np.loadtxt(case / f"{name}.csv", delimiter=",", skiprows=1) for name in ["sources", "receivers"]
     )
     sources = np.vstack([known, line(200, 9800, 128 - len(known), 25)])
     reference = np.load(case / "pressure.npy")
-    race = Race("Marmousi2", product.marmousi(shared), 8, sources, receivers, reference, 1 if quick else 5)
+    return Race("Marmousi2", product.marmousi(shared), 8, sources, receivers, reference, 1 if quick else 5)
+
+
+def marmousi(product: Product, shared: Path, quick: bool, report: Report) -> None:
+    """Marmousi2 at 8 Hz with 128 sources, against a spectral-element reference."""
+    race = marmousi_race(product, shared, quick)
     ours = race.time_product(product, report)
     model, layer = read_model(race.model), Layer(14, 0.75 + 1.5j)
-    tuned = race.time_baseline(Baseline(model, race.hz, layer, tuned=True), TUNED_GRIDS, product, report)
-    report.at_least("Marmousi2: times as fast as the tuned 9-point scheme", tuned / ours, 2)
+    pardiso, own = race.time_baseline(Baseline(model, race.hz, layer, tuned=True), TUNED_GRIDS, product, report)
+    report.at_least("Marmousi2: times as fast as the tuned 9-point scheme with PARDISO", pardiso / ours, 5)
+    report.at_most("Marmousi2: time over that of the same with our own LU", ours / own, 2)
     grids = [10] if quick else [10, 20, 30]
-    fixed = race.time_baseline(Baseline(model, race.hz, layer, tuned=False), grids, product, report)
+    fixed, _ = race.time_baseline(Baseline(model, race.hz, layer, tuned=False), grids, product, report)
     report.note(f"{fixed / ours:.0f} times as fast as the fixed-coefficient scheme")
 
 
@@ -108,5 +116,6 @@ def salt(product: Product, _: Path, quick: bool, report: Report) -> None:
     report.note(f"reference: 14 nodes a wavelength, from which 11 differ by {race.error(converged(11)):.2%}")
     ours = race.time_product(product, report)
     baseline = Baseline((x, z, speed), hz, Layer(20, 1.5 + 2j), tuned=True)
-    tuned = race.time_baseline(baseline, TUNED_GRIDS, product, report)
-    report.at_least("salt: times as fast as the tuned 9-point scheme", tuned / ours, 4)
+    pardiso, own = race.time_baseline(baseline, TUNED_GRIDS, product, report)
+    report.at_least("salt: times as fast as the tuned 9-point scheme with PARDISO", pardiso / ours, 15)
+    report.at_most("salt: time over that of the same with our own LU", ours / own, 1)

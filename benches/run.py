@@ -1,8 +1,8 @@
-"""Benchmarks besselwave on two threads against finite differences, MUMPS, PARDISO and faer. Linux on x86-64 only.
+"""Benchmarks besselwave on two threads against finite differences, Devito, MUMPS, PARDISO and faer, on Linux x86-64.
 
 example: BESSELWAVE_SHARED=/data/besselwave python3 benches/run.py marmousi threads
 
-BESSELWAVE_SHARED names the folder with the public models (data/) and reference fields (cases/).
+BESSELWAVE_SHARED names the folder with the public models (data/), reference fields (cases/) and gathers (gathers/).
 The exit status is 1 if a target is missed.
 """
 
@@ -24,10 +24,13 @@ ROOT = Path(__file__).resolve().parents[1]
 SECTIONS = {
     "marmousi": ("races", "marmousi"),
     "salt": ("races", "salt"),
+    "gathers": ("gathers", "race"),
+    "gather-growth": ("gathers", "growth"),
     "solvers": ("solvers", "small"),
     "solvers-large": ("solvers", "large"),
     "weights": ("stages", "weights"),
     "hard-media": ("stages", "hard_media"),
+    "grid": ("stages", "grid"),
     "topography": ("land", "topography"),
     "threads": ("stages", "threads"),
     "scaling": ("stages", "scaling"),
@@ -46,7 +49,7 @@ def missing(sections: list[str], shared: Path) -> list[str]:
         steps.append("sudo apt-get install gcc libmumps-seq-dev libopenblas0-pthread")
     if not set(sections) <= {"salt", "topography"} and not (shared / "data/models").is_dir():
         steps.append(
-            "set BESSELWAVE_SHARED to the folder that holds data/ and cases/ (`salt` and `topography` need none)"
+            "set BESSELWAVE_SHARED to the folder that holds data/, cases/ and gathers/ (`salt` and `topography` need none)"
         )
     return steps
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from product import Product, line, peak_bytes
+from races import marmousi_race
 from report import Report
 from solvers import setup_seconds, survey_system
 
@@ -55,6 +56,25 @@ def hard_media(product: Product, shared: Path, quick: bool, report: Report) -> N
     report.note("microseconds a row: {:.1f} plain, {:.1f} with density, {:.1f} in thin beds".format(*costs))
     report.at_most("a row with density over a plain one", costs[1] / costs[0], 2.5)
     report.at_most("a row in thin beds over a plain one", costs[2] / costs[0], 5)
+    without, with_density = (
+        min(product.nodes(model, 8).seconds + product.weights().seconds for _ in range(5))
+        for model in [plain, product.work / "rho.h5"]
+    )
+    report.at_most("nodes and weights at 8 Hz with density, over those without", with_density / without, 2.5)
+
+
+def grid(product: Product, shared: Path, quick: bool, report: Report) -> None:
+    """The three stages on Marmousi2 at 8 Hz with `--grid 20`, which has 87,000 points, against the same without."""
+    race = marmousi_race(product, shared, quick)
+
+    def seconds(count: int, *options: str) -> float:
+        earlier = product.nodes(race.model, race.hz).seconds + product.weights().seconds
+        return earlier + product.solve(race.sources[:count], race.receivers, "--no-wavefields", *options).seconds
+
+    for count in [3, 128]:
+        plain, gridded = np.min([[seconds(count), seconds(count, "--grid", "20")] for _ in range(race.attempts)], 0)
+        report.note(f"{count} sources: {plain:.3f} s, and {gridded:.3f} s with the grid")
+        report.at_most(f"time with a grid over that without, for {count} sources", gridded / plain, 2)
 
 
 def threads(product: Product, shared: Path, quick: bool, report: Report) -> None:

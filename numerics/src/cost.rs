@@ -19,7 +19,7 @@ pub struct Memory {
 /// For `count` nodes.
 pub fn estimate_memory(count: f64, nodes: &NodeSettings, weights: &WeightSettings, solve: &SolveSettings) -> Memory {
     let stencil = weights.stencil_for(nodes);
-    // A node takes 25 bytes and as much again in the neighbour tree; a weight takes 20 with its column.
+    // A node takes 25 bytes and as much again in the neighbours' buckets; a weight takes 20 with its column.
     let (points, matrix) = (55.0 * count, (8.0 + 20.0 * stencil as f64) * count);
     let factors = sparse::estimate_bytes(count, stencil, solve.precision_for(nodes));
     Memory { nodes: 160.0 * count, weights: points + 2.0 * matrix, solve: points + matrix + factors, stencil }

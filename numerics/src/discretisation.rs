@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::accuracy::Accuracy;
 use crate::error::Result;
+use crate::frequency::Frequency;
 use crate::local::{Centre, LEAST_PHASE, Resolution, Stencil, Tile};
 use crate::model::{Medium, Model, Surface, Table, Uniformity};
 use crate::nodes::{Frame, Member, Neighbours, Nodes, Role, Side};
@@ -29,6 +30,7 @@ pub(crate) struct Source {
     pub spacing: f64,
 }
 
+#[derive(Clone)]
 pub(crate) struct Discretisation {
     pub model: Model,
     pub nodes: Arc<Nodes>,
@@ -38,7 +40,10 @@ pub(crate) struct Discretisation {
     pub surface: Surface,
     pub medium: Medium,
     pub table: Table,
-    uniformity: Uniformity,
+    /// The medium at the frequency that the nodes were placed for. Whatever could make rows jump between the frequencies
+    /// of a band is decided from it.
+    pub placed: Medium,
+    uniformity: Arc<Uniformity>,
     pub neighbours: Arc<Neighbours>,
     pub stencil: usize,
     pub boundary_stencil: usize,
@@ -62,7 +67,7 @@ impl Discretisation {
         let medium = Medium::new(model, nodes.frequency, settings.q_frequency, surface.clone());
         let ((table, uniformity), neighbours) = rayon::join(
             || (Table::new(&medium, accuracy.grain() * closest), Uniformity::new(model, 0.5 * closest)),
-            || neighbours.map_or_else(|| Neighbours::new(nodes.clone(), surface.clone()).map(Arc::new), Ok),
+            || neighbours.unwrap_or_else(|| Neighbours::new(nodes.clone(), surface.clone()).into()),
         );
         let (stencil, boundary_stencil) =
             (settings.stencil_for(&nodes.settings), settings.boundary_stencil_for(&nodes.settings));
@@ -74,16 +79,24 @@ impl Discretisation {
                 ..settings.clone()
             },
             edge_nodes: (0..nodes.roles.len()).filter(|&node| nodes.role(node) == Role::Edge).collect(),
-            neighbours: neighbours?,
+            neighbours,
             accuracy,
             nodes,
             surface,
+            placed: medium.clone(),
             medium,
             table,
-            uniformity,
+            uniformity: uniformity.into(),
             stencil,
             boundary_stencil,
         })
+    }
+
+    /// The same nodes and stencils at another frequency.
+    pub fn at(&self, frequency: Frequency) -> Self {
+        let medium = Medium::new(&self.model, frequency, self.settings.q_frequency, self.surface.clone());
+        let nodes = Arc::new(Nodes { frequency, ..Nodes::clone(&self.nodes) });
+        Self { table: self.table.of(&medium), medium, nodes, ..self.clone() }
     }
 
     /// The model's rectangle, on which edge nodes lie.

@@ -4,6 +4,7 @@
 
 mod accuracy;
 mod advice;
+pub mod band;
 mod check;
 mod control;
 mod cost;
@@ -48,4 +49,4 @@ pub use spelling::{Spelling, keyword};
 pub use warning::Warning;
 
 /// Raised whenever the same inputs would give other nodes or weights, so that caches miss.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;

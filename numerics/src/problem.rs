@@ -9,7 +9,7 @@ use crate::discretisation::Discretisation;
 use crate::error::{Mismatch, Result, require};
 use crate::model::Model;
 use crate::nodes::Nodes;
-use crate::rows::assemble;
+use crate::rows::{Earlier, assemble};
 use crate::settings::WeightSettings;
 
 /// A model, its nodes and the Helmholtz matrix on them. It owns all three, and clones share them.
@@ -32,7 +32,7 @@ impl Problem {
         let nodes = nodes.into();
         control.run(|| {
             let discretisation = Discretisation::new(model, nodes, settings, None)?;
-            let matrix = assemble(&discretisation, control)?;
+            let matrix = assemble(&discretisation, None, control)?;
             Self::from_rows(discretisation, matrix)
         })
     }
@@ -43,7 +43,8 @@ impl Problem {
     }
 
     /// The problem of a changed model on the same grid. It keeps the nodes, the stencils and the symbolic
-    /// factorisation, so its fields vary smoothly with the model. The nodes suit speeds down to those they were placed for.
+    /// factorisation, so its fields vary smoothly with the model, and the rows of tiles whose medium is unchanged.
+    /// The nodes suit speeds down to those they were placed for.
     pub fn with_model(&self, model: &Model, control: Control) -> Result<Self> {
         let old = &self.discretisation;
         require(model.grid() == old.model.grid() && model.surface() == old.model.surface(), || {
@@ -52,10 +53,18 @@ impl Problem {
         control.run(|| {
             let discretisation =
                 Discretisation::new(model, old.nodes.clone(), &old.settings, Some(old.neighbours.clone()))?;
-            let matrix = assemble(&discretisation, control)?;
-            let same_pattern = matrix.starts() == self.matrix.starts() && matrix.columns() == self.matrix.columns();
-            let analysis = if same_pattern { self.analysis.clone() } else { Arc::default() };
-            Ok(Self { analysis, ..Self::from_rows(discretisation, matrix)? })
+            let matrix = assemble(&discretisation, Some(&Earlier::new(old, &self.matrix, model)?), control)?;
+            self.sibling(discretisation, matrix)
+        })
+    }
+
+    /// Another problem on the same nodes, with this one's symbolic factorisation if it fits.
+    pub(crate) fn sibling(&self, discretisation: Discretisation, matrix: Matrix) -> Result<Self> {
+        let other = Self::from_rows(discretisation, matrix.sharing_pattern_of(&self.matrix))?;
+        Ok(if other.matrix.has_pattern_of(&self.matrix) {
+            Self { analysis: self.analysis.clone(), ..other }
+        } else {
+            other
         })
     }
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::control::{Control, Step};
 use crate::error::{Mismatch, Result, require};
-use crate::operators::{Injection, Operator, Sampling, require_length};
+use crate::operators::{Injection, NodeWeights, Operator, Sampling, require_length};
 use crate::point::Point;
 use crate::problem::Problem;
 use crate::settings::SolveSettings;
@@ -94,24 +94,39 @@ impl Solver {
         if count == 0 {
             return Ok(Block { nodes: wavefields.then(Vec::new), samples: vec![Vec::new(); samplings.len()] });
         }
+        control.run(|| {
+            let (solution, slots) = self.solve_at(&sources.right_hand_sides, (!wavefields).then_some(samplings))?;
+            let read = |sampling: &&Sampling| {
+                let field = sampling.read(&sampling.near_terms(sources), &solution, &slots)?;
+                Ok(sources.smooth(&sampling.points, field))
+            };
+            Ok(Block {
+                samples: samplings.iter().map(read).collect::<Result<_>>()?,
+                nodes: wavefields.then(|| sources.smooth(self.problem.nodes().points(), transpose(&solution, count))),
+            })
+        })
+    }
+
+    /// What a sampling reads of some right-hand sides, as `[source][point]`, with what it `missed` of each.
+    pub(crate) fn read(&self, sides: &[NodeWeights], at: &Sampling, missed: &[NodeWeights]) -> Result<Vec<Complex64>> {
+        if sides.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (solution, slots) = self.solve_at(sides, Some(&[at]))?;
+        at.read(missed, &solution, &slots)
+    }
+
+    /// The solutions as `[slot][side]`, and each node's slot: for the nodes that some samplings read, or for all.
+    fn solve_at(&self, sides: &[NodeWeights], samplings: Option<&[&Sampling]>) -> Result<(Vec<Complex64>, Vec<u32>)> {
         let mut slots: Vec<u32> = (0..self.problem.matrix.size() as u32).collect();
-        let wanted = (!wavefields).then(|| {
+        let wanted = samplings.map(|samplings| {
             let mut wanted: Vec<u32> = samplings.iter().flat_map(|sampling| &sampling.nodes).copied().collect();
             wanted.sort();
             wanted.dedup();
             wanted.iter().zip(0..).for_each(|(&node, slot)| slots[node as usize] = slot);
             wanted
         });
-        control.run(|| {
-            let solution = self.factors.solve(&sources.right_hand_sides, wanted.as_deref())?;
-            let read = |sampling: &&Sampling| {
-                sources.smooth(&sampling.points, transpose(&sampling.read(sources, &solution, &slots), count))
-            };
-            Ok(Block {
-                samples: samplings.iter().map(read).collect(),
-                nodes: wavefields.then(|| sources.smooth(self.problem.nodes().points(), transpose(&solution, count))),
-            })
-        })
+        Ok((self.factors.solve(sides, wanted.as_deref())?, slots))
     }
 
     fn solve_dense(&self, vector: &[Complex64], transposed: bool) -> Result<Vec<Complex64>> {

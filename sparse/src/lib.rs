@@ -19,3 +19,4 @@ pub use error::{Error, Result};
 pub use factors::{Factors, Precision, estimate_bytes};
 pub use lu::Progress;
 pub use matrix::Matrix;
+pub use memory::zeros;

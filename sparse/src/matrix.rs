@@ -1,5 +1,7 @@
 //! A square complex matrix in compressed rows.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -8,9 +10,16 @@ use crate::{Error, Result};
 /// A square sparse matrix, checked once so that nothing later has to.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Matrix {
+    pattern: Arc<Pattern>,
+    values: Vec<Complex64>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+struct Pattern {
+    /// First, so that patterns that differ are soon told apart.
+    hash: u64,
     starts: Vec<usize>,
     columns: Vec<u32>,
-    values: Vec<Complex64>,
 }
 
 impl Matrix {
@@ -30,29 +39,54 @@ impl Matrix {
         if let Some(row) = starts.windows(2).position(|pair| pair[0] > pair[1]) {
             return refuse(format!("row {row} ends before it starts"));
         }
-        let is_bad = |(&column, value): (&u32, &Complex64)| column as usize >= size || !value.is_finite();
-        if let Some(entry) = columns.par_iter().zip(&values).with_min_len(1 << 16).position_first(is_bad) {
+        if let Some(entry) = columns.par_iter().with_min_len(1 << 16).position_first(|&column| column as usize >= size)
+        {
             let row = starts.partition_point(|&start| start <= entry) - 1;
-            let (column, value) = (columns[entry], values[entry]);
-            return refuse(match value.is_finite() {
-                true => format!("row {row} names column {column}, but there are only {size}"),
-                false => format!("row {row} holds {value} in column {column}"),
-            });
+            return refuse(format!("row {row} names column {}, but there are only {size}", columns[entry]));
         }
-        Ok(Self { starts, columns, values })
+        Self::on(Arc::new(Pattern { hash: hash(&starts, &columns), starts, columns }), values)
+    }
+
+    /// Another matrix of the same pattern, which the two share.
+    pub fn with_values(&self, values: Vec<Complex64>) -> Result<Self> {
+        if values.len() != self.values.len() {
+            return Err(Error::Malformed(format!("it has {} values for {} places", values.len(), self.values.len())));
+        }
+        Self::on(self.pattern.clone(), values)
+    }
+
+    fn on(pattern: Arc<Pattern>, values: Vec<Complex64>) -> Result<Self> {
+        // Not `any`: a loop without an exit becomes vector instructions.
+        let is_bad = |chunk: &[Complex64]| chunk.iter().fold(false, |bad, value| bad | !value.is_finite());
+        if !values.par_chunks(1 << 14).any(is_bad) {
+            return Ok(Self { pattern, values });
+        }
+        let entry = values.iter().position(|value| !value.is_finite()).unwrap_or_default();
+        let row = pattern.starts.partition_point(|&start| start <= entry) - 1;
+        Err(Error::Malformed(format!("row {row} holds {} in column {}", values[entry], pattern.columns[entry])))
+    }
+
+    /// Whether the two have the same columns in each row, in the same order.
+    pub fn has_pattern_of(&self, other: &Self) -> bool {
+        self.pattern == other.pattern
+    }
+
+    /// The same values on `other`'s copy of the pattern, if the two are equal.
+    pub fn sharing_pattern_of(self, other: &Self) -> Self {
+        if self.has_pattern_of(other) { Self { pattern: other.pattern.clone(), ..self } } else { self }
     }
 
     /// The number of rows, which is also that of columns.
     pub fn size(&self) -> usize {
-        self.starts.len() - 1
+        self.pattern.starts.len() - 1
     }
 
     pub fn starts(&self) -> &[usize] {
-        &self.starts
+        &self.pattern.starts
     }
 
     pub fn columns(&self) -> &[u32] {
-        &self.columns
+        &self.pattern.columns
     }
 
     pub fn values(&self) -> &[Complex64] {
@@ -61,18 +95,23 @@ impl Matrix {
 
     /// Tells whether an analysis belongs to this pattern.
     pub(crate) fn pattern_hash(&self) -> u64 {
-        let row_hash = |row: usize| {
-            let squares = self.row(row).0.iter().map(|&column| (u64::from(column) + 1).pow(2));
-            let sum = squares.fold(row as u64, u64::wrapping_add).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            (sum ^ (sum >> 32)).wrapping_mul(2 * row as u64 + 1)
-        };
-        (0..self.size()).into_par_iter().with_min_len(4096).map(row_hash).reduce(|| 0, u64::wrapping_add)
+        self.pattern.hash
     }
 
     /// One row's columns and values.
     #[inline]
     pub fn row(&self, row: usize) -> (&[u32], &[Complex64]) {
-        let entries = self.starts[row]..self.starts[row + 1];
-        (&self.columns[entries.clone()], &self.values[entries])
+        let entries = self.pattern.starts[row]..self.pattern.starts[row + 1];
+        (&self.pattern.columns[entries.clone()], &self.values[entries])
     }
+}
+
+/// It does not depend on the order within a row.
+fn hash(starts: &[usize], columns: &[u32]) -> u64 {
+    let row_hash = |(row, ends): (usize, &[usize])| {
+        let squares = columns[ends[0]..ends[1]].iter().map(|&column| (u64::from(column) + 1).pow(2));
+        let sum = squares.fold(row as u64, u64::wrapping_add).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (sum ^ (sum >> 32)).wrapping_mul(2 * row as u64 + 1)
+    };
+    starts.par_windows(2).enumerate().with_min_len(4096).map(row_hash).reduce(|| 0, u64::wrapping_add)
 }

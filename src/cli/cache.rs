@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use super::report::{self, Bar};
 use crate::error::{Result, ensure};
 use crate::pipeline::{Pipeline, period};
-use crate::store::Kind;
 use crate::store::cache::{Cache, Entry};
 use crate::units;
 
@@ -106,9 +105,7 @@ fn prune(cache: &Cache, options: &Prune) -> Result<()> {
 
 fn used_by(pipeline: &Path) -> Result<HashSet<PathBuf>> {
     ensure!(!pipeline.is_dir(), "--unused needs the pipeline file, not the folder {}", pipeline.display());
-    let plan = period::settled(super::run::plan(pipeline, true)?, &Bar::new("reading results"))?;
-    let paths = |job| [Kind::Model, Kind::Nodes, Kind::Weights].map(|kind| plan.cache.path(kind, &plan.recipe(job)));
-    Ok(plan.jobs.iter().flat_map(paths).collect())
+    Ok(period::settled(super::run::plan(pipeline, true)?, &Bar::new("reading results"))?.cache_paths())
 }
 
 fn total_bytes(entries: &[Entry]) -> f64 {

@@ -5,6 +5,7 @@ use serde_json::json;
 
 use super::report;
 use crate::error::Result;
+use crate::pipeline::room::Room;
 use crate::pipeline::{Job, Plan};
 use crate::store::Kind;
 use crate::units;
@@ -22,7 +23,10 @@ struct Row {
 }
 
 pub fn print(plan: &Plan, jobs: &[&Job], json: bool) -> Result<()> {
-    let rows: Vec<Row> = jobs.iter().map(|job| Row::new(plan, job)).collect();
+    let room = Room::new(plan);
+    room.note().into_iter().for_each(report::note);
+    let rows: Vec<Row> =
+        jobs.iter().zip(room.new_bytes(plan, jobs)).map(|(job, cached)| Row::new(plan, job, cached)).collect();
     let memory = plan.model_bytes() + rows.iter().map(|row| row.memory_bytes).max().unwrap_or(0) as f64;
     let disk = plan.merged_bytes() + rows.iter().map(|row| row.disk_bytes as f64).sum::<f64>();
     let cached = rows.iter().filter(|row| row.weights_cached).count();
@@ -53,13 +57,13 @@ pub fn print(plan: &Plan, jobs: &[&Job], json: bool) -> Result<()> {
 }
 
 impl Row {
-    fn new(plan: &Plan, job: &Job) -> Self {
+    fn new(plan: &Plan, job: &Job, cache_bytes: f64) -> Self {
         let solved = plan.result(job).is_some();
         Self {
             frequency: job.frequency.hz,
             nodes: job.nodes as usize,
             memory_bytes: plan.memory(job) as u64,
-            disk_bytes: if solved { 0 } else { (plan.cache_bytes(job) + plan.field_bytes(job)) as u64 },
+            disk_bytes: if solved { 0 } else { (cache_bytes + plan.field_bytes(job)) as u64 },
             nodes_cached: plan.is_cached(Kind::Nodes, job),
             weights_cached: plan.is_cached(Kind::Weights, job),
             solved,

@@ -87,6 +87,10 @@ impl Watch for Bar {
     fn warn(&self, warning: String) {
         self.0.suspend(|| warn(warning));
     }
+
+    fn tell(&self, note: String) {
+        self.note(note);
+    }
 }
 
 impl Drop for Bar {

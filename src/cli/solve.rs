@@ -71,7 +71,7 @@ pub fn run(args: Args) -> Result<()> {
 
     let writer = FieldWriter::create(output, nodes, &geometry, settings.component, keep)?;
     let (problem, origin) = restore(&args.weights, &file, &model.model, nodes_file.nodes)?;
-    let solved = solve::solve(&problem, &geometry, &request, &writer, &Bar::new("factoring"))?;
+    let solved = solve::solve(&problem, None, &geometry, &request, &writer, &Bar::new("factoring"))?;
     let provenance = Provenance {
         history: origin.history_then(&report::command_line()),
         model: &model.origin,

@@ -25,6 +25,8 @@ pub struct Pipeline {
     pub cache: PathBuf,
     /// False under `cache = false`, when only the model is stored there.
     pub caches_weights: bool,
+    /// In bytes.
+    pub cache_limit: Option<f64>,
     pub model: IngestSettings,
     pub nodes: NodeSettings,
     pub weights: WeightSettings,
@@ -57,6 +59,8 @@ pub struct Wanted {
 struct Folders {
     output: Option<PathBuf>,
     cache: Option<CacheChoice>,
+    #[serde(rename = "cache-limit")]
+    cache_limit: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -114,6 +118,7 @@ impl Pipeline {
         Ok(Self {
             path: path.to_owned(),
             caches_weights: !matches!(folders.cache, Some(CacheChoice::Used(false))),
+            cache_limit: folders.cache_limit.as_deref().map(cache_limit).transpose()?,
             cache: match folders.cache {
                 Some(CacheChoice::Folder(cache)) => folder.join(cache),
                 _ => output.join("cache"),
@@ -146,6 +151,10 @@ impl Wanted {
         let implied = self.wavefields_at.is_some() && self.grid.is_none();
         self.wavefields.or(self.no_wavefields.map(|no| !no)).unwrap_or(implied)
     }
+}
+
+fn cache_limit(size: &str) -> Result<f64> {
+    crate::units::parse_bytes(size).or_else(|cause| bail!("`cache-limit` is {size:?}; {cause}"))
 }
 
 fn spectrum(file: &Table) -> Result<Spectrum> {

@@ -5,22 +5,16 @@ use std::time::Instant;
 use numerics::{Control, Nodes, Problem, stored};
 use serde::Serialize;
 
+use super::band::Shared;
+use super::lookup::{WeightsFrom, found};
 use super::plan::{Job, Plan};
+use super::room::Room;
 use super::solve;
 use super::watch::Watch;
 use crate::error::Result;
-use crate::store::cache::{Lookup, Recipe};
+use crate::store::cache::Recipe;
 use crate::store::field::{FieldWriter, Provenance};
 use crate::store::{self, Diagnostics, Kind, Origin, Output};
-
-#[derive(Clone, Copy, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum WeightsFrom {
-    Computed,
-    Cached,
-    /// The result was there, though its weights were not.
-    Unneeded,
-}
 
 #[derive(Serialize)]
 pub struct Outcome {
@@ -38,7 +32,10 @@ pub struct Outcome {
 
 pub struct Task<'a> {
     pub plan: &'a Plan,
+    pub room: &'a Room,
     pub job: &'a Job,
+    /// What the job's band has, unless all its frequencies were solved before.
+    pub shared: Option<&'a Shared>,
     pub model: &'a Origin,
     pub command: &'a str,
     pub watch: &'a dyn Watch,
@@ -48,7 +45,8 @@ impl Task<'_> {
     pub fn run(&self) -> Result<Outcome> {
         let Self { plan, job, watch, .. } = *self;
         let started = Instant::now();
-        let earlier = plan.sound_result(job);
+        let earlier =
+            if job.band.is_some() && self.shared.is_none() { plan.result(job) } else { plan.sound_result(job) };
         let outcome = |nodes, weights, weights_seconds, diagnostics| Outcome {
             frequency: job.frequency.hz,
             solved: earlier.is_none(),
@@ -59,8 +57,14 @@ impl Task<'_> {
             diagnostics,
         };
         // Cached entries are checked even behind a finished result: that is quick, and mends the cache for the next run.
-        if let Some(result) = earlier.as_ref().filter(|_| !plan.is_cached(Kind::Weights, job)) {
-            return Ok(outcome(result.node_count()?, WeightsFrom::Unneeded, 0.0, result.diagnostics()));
+        if let Some(result) = earlier.as_ref().filter(|_| job.band.is_some() || !plan.is_cached(Kind::Weights, job)) {
+            let weights = if plan.is_cached(Kind::Weights, job) { WeightsFrom::Cached } else { WeightsFrom::Unneeded };
+            return Ok(outcome(result.node_count()?, weights, 0.0, result.diagnostics()));
+        }
+        if job.band.is_some() {
+            let Shared { shots, weights, seconds } = self.shared.ok_or_else(|| plan.changed(job))?;
+            let problem = shots.band().problem(job.frequency)?;
+            return Ok(outcome(problem.nodes().points().len(), *weights, *seconds, self.solve(&problem, None)?));
         }
         let recipe = plan.recipe(job);
         let (nodes, nodes_origin) = self.nodes(&recipe)?;
@@ -73,9 +77,9 @@ impl Task<'_> {
         Ok(outcome(problem.nodes().points().len(), source, seconds, diagnostics))
     }
 
-    /// The origin is `None` when the pipeline keeps no cache.
+    /// The origin is `None` when the cache has no room for them.
     fn nodes(&self, recipe: &Recipe) -> Result<(Nodes, Option<Origin>)> {
-        let (plan, caches) = (self.plan, self.plan.pipeline.caches_weights);
+        let (plan, caches) = (self.plan, self.room.keeps(self.plan, recipe));
         if let Some((nodes, origin)) =
             caches.then(|| plan.cache.nodes(recipe)).and_then(|entry| found(entry, self.watch))
         {
@@ -114,11 +118,12 @@ impl Task<'_> {
     }
 
     fn solve(&self, problem: &Problem, origin: Option<&Origin>) -> Result<Diagnostics> {
-        let Self { plan, job, model, command, watch } = *self;
+        let Self { plan, job, model, command, watch, .. } = *self;
         let output = Output::create(&plan.field_path(job), &plan.inputs())?;
         let writer =
             FieldWriter::create(output, problem.nodes(), &plan.geometry, plan.pipeline.solve.component, job.keep)?;
-        let solved = solve::solve(problem, &plan.geometry, &plan.request(job), &writer, watch)?;
+        let band = self.shared.map(|shared| &shared.shots);
+        let solved = solve::solve(problem, band, &plan.geometry, &plan.request(job), &writer, watch)?;
         let provenance = Provenance {
             history: origin.unwrap_or(model).history_then(command),
             model,
@@ -143,13 +148,4 @@ pub fn stored_model(plan: &Plan, command: &str, watch: &dyn Watch) -> Result<Ori
         Origin { path: output.path().to_owned(), hash: recipe.key(Kind::Model), history: vec![command.to_owned()] };
     store::model::write(output, &plan.model, plan.datum, &origin.history, &plan.model_notes)?;
     Ok(origin)
-}
-
-fn found<T>(entry: Lookup<T>, watch: &dyn Watch) -> Option<(T, Origin)> {
-    match entry {
-        Lookup::Found(value, origin) => return Some((value, origin)),
-        Lookup::Damaged(reason) => watch.warn(reason),
-        Lookup::Missing => {}
-    }
-    None
 }

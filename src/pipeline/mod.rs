@@ -1,12 +1,15 @@
 //! The stages chained: one frequency's solve, and whole surveys from a pipeline file.
 
+mod band;
 pub mod budget;
 mod file;
 pub mod frequency;
 mod keys;
+pub mod lookup;
 pub mod merge;
 pub mod period;
 mod plan;
+pub mod room;
 mod run;
 pub mod shard;
 pub mod slurm;

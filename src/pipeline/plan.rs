@@ -1,11 +1,14 @@
 //! A pipeline, checked and costed, before anything is solved or written.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
+use numerics::band::Span;
 use numerics::{Frequency, Model};
 use rayon::prelude::*;
+use survey::schedule::{self, Demand};
 use survey::shots::Keep;
-use survey::{Geometry, schedule};
+use survey::{Geometry, bands};
 
 use super::budget::Size;
 use super::file::{Pipeline, Spectrum};
@@ -30,6 +33,8 @@ pub struct Plan {
     pub cache: Cache,
     /// In the order of the data file.
     pub jobs: Vec<Job>,
+    /// Those of a gather.
+    pub bands: Vec<Span>,
     model_hash: String,
     geometry_hash: String,
 }
@@ -40,6 +45,8 @@ pub struct Job {
     /// An estimate.
     pub nodes: f64,
     pub keep: Keep,
+    /// The number of the band whose nodes and rows it shares.
+    pub band: Option<usize>,
 }
 
 impl Job {
@@ -65,14 +72,21 @@ impl Plan {
         let (model, datum, component) = (ingested.model, ingested.datum, pipeline.solve.component);
         let (geometry, mut notes) = pipeline.geometry.resolve(&pipeline.folder, &model, datum)?;
         notes.extend(component::note(component, &model));
+        let mut bands = Vec::new();
         let (gather, jobs) = match &pipeline.spectrum {
-            Spectrum::Listed(frequencies) => (None, jobs(&pipeline, &model, &geometry, frequencies, frequencies)),
+            Spectrum::Listed(frequencies) => {
+                (None, jobs(&pipeline, &model, &geometry, [frequencies; 2].map(Vec::as_slice), &[]))
+            }
             Spectrum::Gather(settings) => {
                 let recording = Recording { component, datum: datum.unwrap_or(0.0) };
                 let gather = settings
                     .plan(&pipeline.folder, &geometry, &model, recording, pipeline.nodes.tolerance(), &mut notes)
                     .in_file(&pipeline.path)?;
-                let jobs = jobs(&pipeline, &model, &geometry, gather.plan.frequencies(), &gather.first_frequencies);
+                let top = gather.first_frequencies[gather.first_frequencies.len() - 1];
+                Size::estimate(&model, top, &pipeline.nodes, &pipeline.weights).in_file(&pipeline.path)?;
+                bands = gather.plan.bands(&model, &pipeline.nodes, &pipeline.weights).in_file(&pipeline.path)?;
+                let frequencies = [gather.plan.frequencies(), &gather.first_frequencies];
+                let jobs = jobs(&pipeline, &model, &geometry, frequencies, &bands);
                 (Some(gather), jobs)
             }
         };
@@ -88,6 +102,7 @@ impl Plan {
             datum,
             geometry,
             gather,
+            bands,
         })
     }
 
@@ -95,8 +110,8 @@ impl Plan {
     pub fn doubled(mut self) -> Result<Self> {
         if let Some(gather) = &mut self.gather {
             gather.plan = gather.plan.doubled();
-            let (all, first) = (gather.plan.frequencies(), &gather.first_frequencies);
-            self.jobs = jobs(&self.pipeline, &self.model, &self.geometry, all, first)?;
+            let frequencies = [gather.plan.frequencies(), &gather.first_frequencies];
+            self.jobs = jobs(&self.pipeline, &self.model, &self.geometry, frequencies, &self.bands)?;
         }
         Ok(self)
     }
@@ -114,8 +129,12 @@ impl Plan {
         [self.pipeline.tables(), self.pipeline.model.files()].concat()
     }
 
+    pub fn span(&self, job: &Job) -> Option<&Span> {
+        job.band.map(|band| &self.bands[band])
+    }
+
     pub fn size(&self, job: &Job) -> Size<'_> {
-        let Pipeline { nodes: node_settings, weights: weight_settings, .. } = &self.pipeline;
+        let Recipe { nodes: node_settings, weights: weight_settings, .. } = self.recipe(job);
         Size { frequency: job.frequency, nodes: job.nodes, model: &self.model, node_settings, weight_settings }
     }
 
@@ -124,32 +143,55 @@ impl Plan {
     }
 
     pub fn recipe(&self, job: &Job) -> Recipe<'_> {
-        let Pipeline { nodes, weights, .. } = &self.pipeline;
-        Recipe { model_hash: &self.model_hash, frequency: job.frequency, nodes, weights }
+        self.recipe_at(job.frequency, self.span(job))
+    }
+
+    fn recipe_at<'a>(&'a self, frequency: Frequency, band: Option<&'a Span>) -> Recipe<'a> {
+        let nodes = band.map_or(&self.pipeline.nodes, Span::settings);
+        Recipe { model_hash: &self.model_hash, frequency, nodes, weights: &self.pipeline.weights, band }
+    }
+
+    pub fn anchor_recipes<'a>(&'a self, span: &'a Span) -> impl Iterator<Item = Recipe<'a>> {
+        span.anchors().map(move |anchor| self.recipe_at(anchor, Some(span)))
+    }
+
+    /// The cache entries that a job's rows come from: its own, or its band's anchors'.
+    pub fn entries(&self, job: &Job) -> Vec<Recipe<'_>> {
+        self.span(job).map_or_else(|| vec![self.recipe(job)], |span| self.anchor_recipes(span).collect())
     }
 
     pub fn is_cached(&self, kind: Kind, job: &Job) -> bool {
-        self.pipeline.caches_weights && self.cache.path(kind, &self.recipe(job)).exists()
+        self.pipeline.caches_weights && self.entries(job).iter().all(|recipe| self.cache.path(kind, recipe).exists())
+    }
+
+    /// Every file of the cache that the run may use.
+    pub fn cache_paths(&self) -> HashSet<PathBuf> {
+        let paths = |recipe| [Kind::Model, Kind::Nodes, Kind::Weights].map(|kind| self.cache.path(kind, &recipe));
+        self.jobs.iter().flat_map(|job| self.entries(job)).flat_map(paths).collect()
+    }
+
+    /// What the job's band needs, beside its frequencies.
+    pub fn shared_demand(&self, job: &Job) -> Demand {
+        let stencil = self.size(job).memory(&self.pipeline.solve).stencil;
+        self.span(job).map(|span| bands::demand(span, job.nodes, stencil)).unwrap_or_default()
+    }
+
+    /// What the job needs, beside the model and its band.
+    pub fn demand(&self, job: &Job) -> Demand {
+        let size = self.size(job);
+        let stages = size.memory(&self.pipeline.solve);
+        let memory = self.request(job).memory(size, &self.geometry).max(stages.nodes).max(stages.weights);
+        Demand { cost: job.cost(), memory }
     }
 
     /// Peak bytes, beside the model.
     pub fn memory(&self, job: &Job) -> f64 {
-        let size = self.size(job);
-        let stages = size.memory(&self.pipeline.solve);
-        self.request(job).memory(size, &self.geometry).max(stages.nodes).max(stages.weights)
+        self.demand(job).memory + self.shared_demand(job).memory
     }
 
     pub fn model_bytes(&self) -> f64 {
         let model = &self.model;
         [Some(model.vp()), model.rho(), model.q()].into_iter().flatten().map(|values| size_of_val(values) as f64).sum()
-    }
-
-    /// What the job will add to the cache.
-    pub fn cache_bytes(&self, job: &Job) -> f64 {
-        let size = self.size(job);
-        let entries = [(Kind::Nodes, size.nodes_file_bytes()), (Kind::Weights, size.weights_file_bytes())];
-        let is_new = |kind| self.pipeline.caches_weights && !self.is_cached(kind, job);
-        entries.into_iter().map(|(kind, bytes)| if is_new(kind) { bytes } else { 0.0 }).sum()
     }
 
     pub fn field_bytes(&self, job: &Job) -> f64 {
@@ -193,8 +235,11 @@ impl Plan {
 
     /// The same, for a job that was seen to be finished.
     pub fn finished_result(&self, job: &Job) -> Result<Results> {
-        let gone = || Error::new(format!("{} changed during the merge; run again", self.field_path(job).display()));
-        self.result(job).ok_or_else(gone)
+        self.result(job).ok_or_else(|| self.changed(job))
+    }
+
+    pub fn changed(&self, job: &Job) -> Error {
+        Error::new(format!("{} changed during the run; run again", self.field_path(job).display()))
     }
 
     /// The job's field file, if all its checksums hold too.
@@ -212,8 +257,8 @@ fn jobs(
     pipeline: &Pipeline,
     model: &Model,
     geometry: &Geometry,
-    frequencies: &[Frequency],
-    choices: &[Frequency],
+    [frequencies, choices]: [&[Frequency]; 2],
+    spans: &[Span],
 ) -> Result<Vec<Job>> {
     let wanted = &pipeline.wanted;
     let grid = wanted.grid.map(|step| solve::output_grid(model, step)).transpose()?;
@@ -225,10 +270,16 @@ fn jobs(
     );
     let nearest = |hz: &f64| choices.iter().min_by(|a, b| (a.hz - hz).abs().total_cmp(&(b.hz - hz).abs()));
     let kept: Option<Vec<_>> = wanted.wavefields_at.as_ref().map(|list| list.iter().filter_map(nearest).collect());
-    let job = |frequency: &Frequency| {
-        let nodes = Size::estimate(model, *frequency, &pipeline.nodes, &pipeline.weights)?.nodes;
-        let keeps = kept.as_ref().is_none_or(|kept| kept.contains(&frequency));
-        Ok(Job { frequency: *frequency, nodes, keep: if keeps { keep } else { Keep::default() } })
+    let nodes =
+        |frequency, settings| Size::estimate(model, frequency, settings, &pipeline.weights).map(|size| size.nodes);
+    let band_nodes: Vec<f64> = spans.iter().map(|span| nodes(span.top(), span.settings())).collect::<Result<_>>()?;
+    let job = |&frequency: &Frequency| {
+        let keep = if kept.as_ref().is_none_or(|kept| kept.contains(&&frequency)) { keep } else { Keep::default() };
+        // A frequency that is looked at by itself must meet the tolerance by itself.
+        let alone = keep.nodes || keep.grid.is_some() || wanted.check;
+        let band = bands::find(spans, frequency).filter(|_| !alone);
+        let nodes = band.map_or_else(|| nodes(frequency, &pipeline.nodes), |band| Ok(band_nodes[band]))?;
+        Ok(Job { frequency, nodes, keep, band })
     };
     frequencies.par_iter().map(job).collect()
 }

@@ -5,14 +5,16 @@ use std::fs;
 use std::sync::{Mutex, PoisonError};
 
 use numerics::Step;
-use survey::schedule::{self, Demand};
+use survey::bands::{self, Group};
 
+use super::band::BandTask;
 use super::budget::FEWER_NODES;
 use super::frequency::{Outcome, Task, stored_model};
 use super::plan::{Job, Plan};
+use super::room::Room;
 use super::shard;
 use super::watch::{Watch, step_name};
-use crate::error::{InFile, Result, ensure};
+use crate::error::{Error, InFile, Result, ensure};
 use crate::store::{Origin, Output};
 use crate::{limits, units};
 
@@ -45,7 +47,7 @@ impl Run<'_> {
                 "{name} needs about {about}, but --memory is {allowed}; raise it, or {FEWER_NODES}"
             );
         }
-        let cached: f64 = unfinished.iter().map(|job| plan.cache_bytes(job)).sum();
+        let cached: f64 = Room::new(plan).new_bytes(plan, &unfinished).iter().sum();
         let fields: f64 = unfinished.iter().map(|job| plan.field_bytes(job)).sum();
         let (output, cache) = (&plan.pipeline.output, plan.cache.folder());
         let fix = "prune the cache, set `cache = false`, keep fewer wavefields, or see --dry-run";
@@ -68,17 +70,45 @@ impl Run<'_> {
 
     /// `finished` hears of each frequency as it ends.
     pub fn solve(&self, jobs: &[&Job], model: &Origin, finished: &(dyn Fn(&Outcome) + Sync)) -> Result<Vec<Outcome>> {
-        let plan = self.plan;
+        let Self { plan, command, .. } = *self;
         let free = limits::free_memory().bytes / shard::processes_here(&shard::variable) as f64;
         let budget = self.memory.map_or(DEFAULT_BUDGET * free, |budget| budget.min(free));
-        let demands: Vec<_> = jobs.iter().map(|job| Demand { cost: job.cost(), memory: plan.memory(job) }).collect();
-        let tally = Mutex::new(Tally { done: vec![0.0; jobs.len()], sum: 0.0, warned: HashSet::new() });
-        let total = demands.iter().map(|demand| demand.cost).sum::<f64>();
-        schedule::run(&demands, budget, |index| {
-            let job = jobs[index];
-            let watch = JobWatch { job, index, share: job.cost() / total, tally: &tally, whole: self.watch };
-            let task = Task { plan, job, model, command: self.command, watch: &watch };
-            let outcome = task.run().map_err(|error| error.about(format_args!("at {}", job.name())))?;
+        let room = &Room::new(plan);
+        let cleared = room.clear(plan, room.new_bytes(plan, jobs).iter().sum())?;
+        room.note().into_iter().chain(cleared).for_each(|note| self.watch.tell(note));
+        let demands: Vec<_> = jobs.iter().map(|job| plan.demand(job)).collect();
+        let with_demand = |group: Group| {
+            let demand = plan.shared_demand(jobs[group.members[0]]);
+            (group, demand)
+        };
+        let groups: Vec<_> = Group::all(jobs.iter().map(|job| job.band)).into_iter().map(with_demand).collect();
+        // The jobs are counted first, and then the bands.
+        let mut costs: Vec<f64> = demands.iter().map(|demand| demand.cost).collect();
+        costs.resize(jobs.len() + plan.bands.len(), 0.0);
+        for (group, demand) in &groups {
+            group.band.into_iter().for_each(|band| costs[jobs.len() + band] = demand.cost);
+        }
+        let tally = Mutex::new(Tally { done: vec![0.0; costs.len()], sum: 0.0, warned: HashSet::new() });
+        let total = costs.iter().sum::<f64>();
+        let watch =
+            |job, index: usize| JobWatch { job, index, share: costs[index] / total, tally: &tally, whole: self.watch };
+        let about = |job: &Job, error: Error| error.about(format_args!("at {}", job.name()));
+
+        let shared = |Group { band, members }: &Group| {
+            let Some(band) = *band else { return Ok(None) };
+            let job = jobs[members[members.len() - 1]];
+            let watch = watch(job, jobs.len() + band);
+            let task =
+                BandTask { plan, room, span: &plan.bands[band], members: members.len(), model, command, watch: &watch };
+            let is_needed = members.iter().any(|&member| plan.sound_result(jobs[member]).is_none());
+            let shared = is_needed.then(|| task.run()).transpose().map_err(|error| about(job, error));
+            watch.advance(1.0);
+            shared
+        };
+        bands::run(&groups, &demands, budget, shared, |shared, index| {
+            let (job, watch) = (jobs[index], watch(jobs[index], index));
+            let task = Task { plan, room, job, shared: shared.as_ref(), model, command, watch: &watch };
+            let outcome = task.run().map_err(|error| about(job, error))?;
             watch.advance(1.0);
             finished(&outcome);
             Ok(outcome)

@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use numerics::{Control, Grid, Model, Problem, SolveSettings, Solver};
 use survey::Geometry;
-use survey::shots::{self, Keep};
+use survey::bands::BandShots;
+use survey::shots::{self, Keep, Samplings};
 
 use super::budget::{FEWER_NODES, Size};
 use super::watch::Watch;
@@ -72,6 +73,7 @@ pub fn output_grid(model: &Model, step: f64) -> Result<Grid> {
 
 pub fn solve(
     problem: &Problem,
+    band: Option<&BandShots>,
     geometry: &Geometry,
     request: &Request,
     writer: &FieldWriter,
@@ -79,16 +81,30 @@ pub fn solve(
 ) -> Result<Solved> {
     let (started, progress) = (Instant::now(), |step, done| watch.step(step, done));
     let control = Control::default().with_progress(&progress);
-    let solver = Solver::new(problem, request.settings, control)?;
-    let factor_seconds = started.elapsed().as_secs_f64();
-    watch.doubt(shots::warnings(&solver, geometry, control)?);
+    // Ordering the matrix and judging its factors leave threads idle, so other work goes on beside them.
+    let factor = || {
+        let solver = Solver::new(problem, request.settings, control)?;
+        let seconds = started.elapsed().as_secs_f64();
+        watch.doubt(shots::warnings(&solver, geometry, control)?);
+        Result::Ok((solver, seconds))
+    };
+    let prepare = || match band {
+        Some(_) => Ok(Samplings::default()),
+        None => Samplings::new(problem, geometry, request.keep, request.settings.component, control),
+    };
+    let (factored, samplings) = rayon::join(factor, prepare);
+    let ((solver, factor_seconds), samplings) = (factored?, samplings?);
 
     std::thread::scope(|scope| {
         // No queue: one block is written while the next is solved, whatever the number of sources.
         let (sender, blocks) = mpsc::sync_channel(0);
         let writing = scope.spawn(move || blocks.into_iter().try_for_each(|rows| writer.write(&rows)));
         // If sending fails, the writer has stopped, and has the reason.
-        let solved = shots::solve(&solver, geometry, request.keep, control, move |rows| sender.send(rows).is_ok());
+        let take = move |rows| sender.send(rows).is_ok();
+        let solved = match band {
+            Some(band) => band.solve(&solver, geometry, control, take),
+            None => shots::solve_with(samplings, &solver, geometry, control, take),
+        };
         writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(solved.map_err(Into::into))
     })?;
     let solve_seconds = started.elapsed().as_secs_f64() - factor_seconds;

@@ -9,6 +9,9 @@ pub trait Watch: Sync {
     fn progress(&self, step: &'static str, done: f64);
     fn warn(&self, warning: String);
 
+    /// News that is no cause for doubt.
+    fn tell(&self, _note: String) {}
+
     /// A listener for [`numerics::Control`].
     fn step(&self, step: Step, done: f64) {
         self.progress(step_name(step), done);

@@ -7,6 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use numerics::band::Span;
 use numerics::stored::Matrix;
 use numerics::{Frequency, NodeSettings, Nodes, WeightSettings};
 use serde::Serialize;
@@ -30,6 +31,8 @@ pub struct Recipe<'a> {
     pub frequency: Frequency,
     pub nodes: &'a NodeSettings,
     pub weights: &'a WeightSettings,
+    /// If the frequency is an anchor of a band, or is interpolated in one.
+    pub band: Option<&'a Span>,
 }
 
 pub enum Lookup<T> {
@@ -54,6 +57,9 @@ impl Recipe<'_> {
     pub fn key(&self, kind: Kind) -> String {
         let mut hash = ContentHash::default();
         hash.text(self.model_hash).json(&(FORMAT_VERSION, numerics::VERSION, self.frequency, self.nodes));
+        if let Some(band) = self.band {
+            hash.json(band);
+        }
         match kind {
             Kind::Model => self.model_hash.to_owned(),
             Kind::Nodes => hash.hex(),

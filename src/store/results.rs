@@ -151,13 +151,16 @@ impl Results {
         self.reader.part(self.dataset(), &[None, Some(source)])
     }
 
-    /// A field file's `[source][channel]`, a few megabytes at a time, each with its first source.
+    /// A field file's `[source][channel]` for some sources.
+    pub fn receiver_rows(&self, sources: std::ops::Range<usize>) -> Result<Vec<Complex64>> {
+        self.reader.rows(self.dataset(), sources)
+    }
+
+    /// All of them, a few megabytes at a time, each with its first source.
     pub fn receiver_blocks(&self) -> impl Iterator<Item = Result<(usize, Vec<Complex64>)>> {
         let sources = if self.channels > 0 { self.sources.len() } else { 0 };
         let step = ((1 << 18) / self.channels.max(1)).max(1);
-        (0..sources)
-            .step_by(step)
-            .map(move |first| Ok((first, self.reader.rows(self.dataset(), first..sources.min(first + step))?)))
+        (0..sources).step_by(step).map(move |first| Ok((first, self.receiver_rows(first..sources.min(first + step))?)))
     }
 
     /// Reads everything, so that every checksum is tested.

@@ -1,9 +1,10 @@
 //! Shot gathers: the solution of p_tt / c^2 - rho div(1/rho grad p) = w(t) delta(x - x_s) at the receivers.
 
-use numerics::{Complex64, Frequency, Model};
+use numerics::band::{self, Span};
+use numerics::{Complex64, Frequency, Model, NodeSettings, WeightSettings};
 use rayon::prelude::*;
 
-use crate::band::Band;
+use crate::comb::Comb;
 use crate::error::{Error, Result, SECONDS, positive, require};
 use crate::geometry::Geometry;
 use crate::predict::continuation;
@@ -21,12 +22,14 @@ const LONGEST_GIVEN: f64 = 64.0;
 /// The frequencies to solve at, and all that is needed to turn the answers into traces.
 #[derive(Clone)]
 pub struct GatherPlan {
-    band: Band,
+    comb: Comb,
     /// After any filter.
     wavelet: Wavelet,
     frequencies: Vec<Frequency>,
     /// The wavelet's, at each frequency and on past them.
     spectrum: Vec<Complex64>,
+    /// The frequencies of the shortest period, each with the error that it may have.
+    allowances: Vec<(Frequency, f64)>,
     filtered_from: Option<f64>,
     arrivals: Arrivals,
     tolerance: f64,
@@ -59,15 +62,18 @@ impl GatherPlan {
             require(start > -10.0 * duration, Error::WaveletOutside { extent, duration })?;
             let arrivals = Arrivals { wavelet: extent, speeds: model.speed_range(), duration };
             let latest = [arrivals.direct(geometry.longest_offset()), arrivals.last_primary(model)];
-            let band = Band::new(record, start, latest, tolerance);
-            let spectrum = band.spectrum(&wavelet);
-            let frequencies = (0..band.needed(&spectrum, tolerance)).map(|index| band.frequency(index)).collect();
+            let comb = Comb::new(record, start, latest, tolerance);
+            let spectrum = comb.spectrum(&wavelet);
+            let count = comb.needed(&spectrum, tolerance);
+            let frequencies: Vec<_> = (0..count).map(|index| comb.frequency(index)).collect();
+            let allowances = allowances(&frequencies, &spectrum, tolerance);
             let (filtered_from, doublings_left) = (None, MOST_DOUBLINGS);
             Result::Ok(Self {
-                band,
+                comb,
                 wavelet,
                 frequencies,
                 spectrum,
+                allowances,
                 filtered_from,
                 arrivals,
                 tolerance,
@@ -86,11 +92,11 @@ impl GatherPlan {
 
     /// Twice the period. Its frequencies are these, bit for bit, and those between them.
     pub fn doubled(&self) -> Self {
-        let band = self.band.doubled();
-        let count = band.count_below(self.highest_frequency() + 0.5 / band.period());
-        let frequencies: Vec<_> = (0..count).map(|index| band.frequency(index)).collect();
-        let spectrum = band.spectrum(&self.wavelet);
-        Self { band, frequencies, spectrum, doublings_left: self.doublings_left.saturating_sub(1), ..self.clone() }
+        let comb = self.comb.doubled();
+        let count = comb.count_below(self.highest_frequency() + 0.5 / comb.period());
+        let frequencies: Vec<_> = (0..count).map(|index| comb.frequency(index)).collect();
+        let spectrum = comb.spectrum(&self.wavelet);
+        Self { comb, frequencies, spectrum, doublings_left: self.doublings_left.saturating_sub(1), ..self.clone() }
     }
 
     /// Doubles the period until it reaches `seconds`, and fixes it there.
@@ -114,6 +120,12 @@ impl GatherPlan {
         &self.frequencies
     }
 
+    /// The bands that share nodes and rows, the same at every period. Each has the accuracy that the wavelet's strength
+    /// there calls for.
+    pub fn bands(&self, model: &Model, nodes: &NodeSettings, weights: &WeightSettings) -> Result<Vec<Span>> {
+        Ok(band::divide(model, &self.allowances, nodes, weights)?)
+    }
+
     /// In hertz.
     pub fn highest_frequency(&self) -> f64 {
         self.frequencies.last().map_or(0.0, |frequency| frequency.hz)
@@ -121,7 +133,7 @@ impl GatherPlan {
 
     /// The time after which the traces would repeat, in seconds.
     pub fn period(&self) -> f64 {
-        self.band.period()
+        self.comb.period()
     }
 
     /// How high the wavelet reached, in hertz, if it had to be filtered.
@@ -131,15 +143,15 @@ impl GatherPlan {
 
     /// One shot's traces at its first `receivers` channels, from its Green's functions as `[frequency][channel]`.
     pub fn traces(&self, green: &[Complex64], receivers: usize) -> Vec<Vec<f32>> {
-        let trace = |channel| self.band.trace(self.fired(green, channel)).iter().map(|&sample| sample as f32).collect();
+        let trace = |channel| self.comb.trace(self.fired(green, channel)).iter().map(|&sample| sample as f32).collect();
         (0..receivers.min(green.len() / self.frequencies.len())).into_par_iter().map(trace).collect()
     }
 
     /// The worst of one shot's traces, from the same Green's functions.
     pub fn wrap_around(&self, geometry: &Geometry, shot: usize, green: &[Complex64]) -> WrapAround {
         let measure = |(channel, &receiver)| {
-            let damped = self.band.damped(self.fired(green, channel));
-            let level = self.arrivals.wrap_around(&self.band, &damped, geometry.sources()[shot], receiver);
+            let damped = self.comb.damped(self.fired(green, channel));
+            let level = self.arrivals.wrap_around(&self.comb, &damped, geometry.sources()[shot], receiver);
             WrapAround { level, shot, channel, period: self.period() }
         };
         geometry.receivers(shot).par_iter().enumerate().map(measure).reduce(WrapAround::default, WrapAround::or_worse)
@@ -161,6 +173,16 @@ impl GatherPlan {
         let predicted = continuation(&solved, self.spectrum.len().saturating_sub(solved.len()).min(solved.len() / 2));
         solved.into_iter().chain(predicted).zip(&self.spectrum).map(|(green, wavelet)| green * wavelet)
     }
+}
+
+/// The error that each frequency may have: the tolerance, or more where no frequency from there up is strong.
+fn allowances(frequencies: &[Frequency], spectrum: &[Complex64], tolerance: f64) -> Vec<(Frequency, f64)> {
+    // In 2D a pulse's spectrum falls as the root of the frequency, but ghosts and thin beds make it rise.
+    let tilted = |(frequency, value): (&Frequency, &Complex64)| value.norm() * frequency.omega().norm().sqrt();
+    let mut strengths: Vec<f64> = frequencies.iter().zip(spectrum).map(tilted).collect();
+    (1..strengths.len()).rev().for_each(|index| strengths[index - 1] = strengths[index - 1].max(strengths[index]));
+    let allowed = |strength: &f64| tolerance * (strengths[0] / strength).max(1.0);
+    frequencies.iter().copied().zip(strengths.iter().map(allowed)).collect()
 }
 
 fn check_wavelet(wavelet: &Wavelet, record: Record) -> Result<()> {

@@ -2,7 +2,8 @@
 
 #![warn(missing_docs)]
 
-mod band;
+pub mod bands;
+mod comb;
 mod error;
 mod gather;
 mod geometry;

@@ -1,6 +1,8 @@
 //! All the shots at one frequency, a block at a time, so that memory does not grow with their number.
 
-use numerics::{Complex64, Control, Grid, Model, Point, Sampling, Solver, Step, Warning};
+use std::ops::Range;
+
+use numerics::{Complex64, Component, Control, Grid, Model, Point, Problem, Sampling, Solver, Step, Warning};
 
 use crate::geometry::Geometry;
 
@@ -57,26 +59,79 @@ impl Keep {
     }
 }
 
+/// The grid and the first shots' receivers. They need no factors, so they can be prepared while those are computed.
+#[derive(Default)]
+pub struct Samplings {
+    keep: Keep,
+    grid: Option<Sampling>,
+    /// The grid's points that are above the ground.
+    air: Vec<usize>,
+    /// Those of the next block, if they are at hand.
+    receivers: Option<Sampling>,
+}
+
+impl Samplings {
+    /// `component` is that of the solver that they will be used with.
+    pub fn new(
+        problem: &Problem,
+        geometry: &Geometry,
+        keep: Keep,
+        component: Component,
+        control: Control,
+    ) -> numerics::Result<Self> {
+        let (points, air) = keep.grid.map(|grid| grid_points(grid, problem.model())).unwrap_or_default();
+        let grid = keep.grid.map(|_| problem.sample(&points, control)).transpose()?;
+        let first = blocks(keep, problem.nodes().points().len() as f64, geometry).find(|_| geometry.channels() > 0);
+        let receivers =
+            first.map(|shots| problem.sample_component(geometry.spread(shots).points(), component, control));
+        Ok(Self { keep, grid, air, receivers: receivers.transpose()? })
+    }
+}
+
 /// Hands each block to `take`, until that returns false.
 pub fn solve(
     solver: &Solver,
     geometry: &Geometry,
     keep: Keep,
     control: Control,
+    take: impl FnMut(Rows) -> bool,
+) -> numerics::Result<()> {
+    let samplings = Samplings::new(solver.problem(), geometry, keep, solver.settings().component, control)?;
+    solve_with(samplings, solver, geometry, control, take)
+}
+
+/// The same, with samplings of the solver's problem and this geometry.
+pub fn solve_with(
+    samplings: Samplings,
+    solver: &Solver,
+    geometry: &Geometry,
+    control: Control,
+    take: impl FnMut(Rows) -> bool,
+) -> numerics::Result<()> {
+    solve_after(0, samplings, solver, geometry, control, take)
+}
+
+/// The shots of each block, on this many nodes.
+pub(crate) fn blocks(keep: Keep, nodes: f64, geometry: &Geometry) -> impl Iterator<Item = Range<usize>> + use<> {
+    let (shots, block) = (geometry.sources().len(), keep.block(nodes, geometry));
+    (0..shots).step_by(block).map(move |first| first..shots.min(first + block))
+}
+
+/// [`solve_with`], without the first `skipped` blocks.
+pub(crate) fn solve_after(
+    skipped: usize,
+    Samplings { keep, grid, air, mut receivers }: Samplings,
+    solver: &Solver,
+    geometry: &Geometry,
+    control: Control,
     mut take: impl FnMut(Rows) -> bool,
 ) -> numerics::Result<()> {
     let (problem, sources) = (solver.problem(), geometry.sources());
-    let block = keep.block(problem.nodes().points().len() as f64, geometry);
-    let (points, air) = keep.grid.map(|grid| grid_points(grid, problem.model())).unwrap_or_default();
-    let grid = keep.grid.map(|_| problem.sample(&points, control)).transpose()?;
-    let grid_size = points.len();
-    drop(points);
-    let mut receivers: Option<Sampling> = None;
-    for first_source in (0..sources.len()).step_by(block) {
+    for shots in blocks(keep, problem.nodes().points().len() as f64, geometry).skip(skipped) {
+        let first_source = shots.start;
         control.report(Step::Solving, first_source as f64 / sources.len() as f64)?;
-        let shots = first_source..sources.len().min(first_source + block);
         let spread = geometry.spread(shots.clone());
-        if geometry.channels() > 0 && (receivers.is_none() || geometry.fixed_receivers().is_none()) {
+        if geometry.channels() > 0 && receivers.is_none() {
             receivers = Some(problem.sample_component(spread.points(), solver.settings().component, control)?);
         }
         let samplings: Vec<&Sampling> = receivers.iter().chain(&grid).collect();
@@ -93,9 +148,10 @@ pub fn solve(
             grid: samples.next().unwrap_or_default(),
             nodes: solved.nodes.unwrap_or_default(),
         };
-        for field in rows.grid.chunks_mut(grid_size.max(1)) {
+        for field in rows.grid.chunks_mut((keep.grid_points() as usize).max(1)) {
             air.iter().for_each(|&point| field[point] = Complex64::ZERO);
         }
+        receivers = receivers.filter(|_| geometry.fixed_receivers().is_some());
         if !take(rows) {
             break;
         }

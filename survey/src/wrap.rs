@@ -8,7 +8,7 @@ use std::fmt;
 
 use numerics::{Model, Point};
 
-use crate::band::Band;
+use crate::comb::Comb;
 
 /// The level at the end of the period is taken over this fraction of the record's length.
 const LAST_STRETCH: f64 = 0.25;
@@ -17,6 +17,9 @@ const LAST_STRETCH: f64 = 0.25;
 const GROWTH: f64 = 4.0;
 /// A record that holds less than this fraction of the damped trace holds no arrival, only the solver's noise.
 const SILENCE: f64 = 0.03;
+/// A receiver within this fraction of the wavelet's length of its source reads a stand-in for an infinite field, which
+/// jumps with the nodes' spacing from band to band.
+const ON_SOURCE: f64 = 1e-3;
 
 /// The trace that suffers most from wrap-around.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -82,16 +85,23 @@ impl Arrivals {
     }
 
     /// The false arrivals' share of one trace. `damped` is its whole period.
-    pub fn wrap_around(self, band: &Band, damped: &[f64], source: Point, receiver: Point) -> f64 {
+    pub fn wrap_around(self, comb: &Comb, damped: &[f64], source: Point, receiver: Point) -> f64 {
         let offset = (receiver[0] - source[0]).hypot(receiver[1] - source[1]);
-        if offset > self.reach() {
+        if offset > self.reach() || offset < ON_SOURCE * self.speeds[0] * (self.wavelet[1] - self.wavelet[0]) {
             return 0.0;
         }
-        let (dt, period) = (band.period() / damped.len() as f64, band.period());
+        let (dt, period) = (comb.period() / damped.len() as f64, comb.period());
         // The sum of squares of the undamped trace between two times, weakened as by the damping over `later` seconds.
         let energy = |from: f64, to: f64, later: f64| -> f64 {
             let samples = (from / dt).round() as usize..((to / dt).round() as usize).min(damped.len());
-            samples.map(|at| (damped[at] * (band.damping * (at as f64 * dt - later)).exp()).powi(2)).sum()
+            let (mut gain, step) =
+                ((comb.damping * (samples.start as f64 * dt - later)).exp(), (comb.damping * dt).exp());
+            let square = |at: usize| {
+                let value = damped[at] * gain;
+                gain *= step;
+                value * value
+            };
+            samples.map(square).sum()
         };
         // A wavelet that starts before t = 0 fills the very end of the period.
         let end = period + self.wavelet[0].min(0.0);

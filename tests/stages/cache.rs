@@ -92,6 +92,58 @@ fn a_run_can_do_without_it() {
 }
 
 #[test]
+fn a_gather_keeps_a_few_anchors_that_serve_new_sources_at_every_frequency() {
+    let (folder, fresh) = (Folder::new(), Folder::new());
+    let gather = "[gather]\npeak-frequency = 6\nduration = 1.2\ndt = 0.008\nperiod = 1";
+    let pipeline = PIPELINE.replace("frequencies = [12, 5, 7.5]", gather);
+    folder.write("pipeline.toml", &pipeline);
+    let [frequencies, cached] = run(&folder);
+    let kept = entries(&folder, "weights");
+    assert!(cached == 0 && 2 * kept.len() < frequencies as usize, "{} files for {frequencies}", kept.len());
+
+    fresh.write("pipeline.toml", format!("cache = false\n{pipeline}"));
+    for each in [&folder, &fresh] {
+        each.write("sources.csv", "x,z\n900,100\n50,400\n");
+    }
+    assert_eq!((run(&folder), run(&fresh)), ([0, frequencies], [frequencies, 0]));
+    assert!(misfit(&folder.pressure("out/data.h5"), &fresh.pressure("out/data.h5")) < ROUNDING);
+    assert!(folder.messages("cache prune pipeline.toml --unused").contains("removed 0 entries"));
+
+    folder.flip_bit(&kept[0], "weight");
+    fs::remove_dir_all(folder.path("out/fields")).unwrap();
+    assert!(folder.messages("run pipeline.toml").contains("damaged"));
+    assert!(misfit(&folder.pressure("out/data.h5"), &fresh.pressure("out/data.h5")) < ROUNDING);
+}
+
+#[test]
+fn the_limit_holds_and_what_fits_is_reused() {
+    let (folder, unlimited) = (Folder::new(), Folder::new());
+    let pipeline = PIPELINE.replace("[12, 5, 7.5]", "[20, 21, 22]");
+    let bytes = |folder: &Folder| {
+        let files = [entries(folder, "nodes"), entries(folder, "weights")].concat();
+        files.iter().map(|name| folder.read(name).len()).sum::<usize>()
+    };
+    unlimited.write("pipeline.toml", &pipeline);
+    run(&unlimited);
+    let limit = bytes(&unlimited) * 6 / 10;
+    let limited = format!("cache-limit = '{}kB'\n{pipeline}", limit / 1000);
+    folder.write("pipeline.toml", &limited);
+    let messages = folder.messages("run pipeline.toml");
+    assert!(messages.contains("the weights of 2 frequencies do not fit"), "{messages}");
+    assert!(misfit(&folder.pressure("out/data.h5"), &unlimited.pressure("out/data.h5")) < ROUNDING);
+    folder.write("sources.csv", "x,z\n900,100\n");
+    assert!(run(&folder) == [2, 1] && bytes(&folder) <= limit);
+
+    folder.write("pipeline.toml", limited.replace("[20, 21, 22]", "23"));
+    let messages = folder.messages("run pipeline.toml");
+    assert!(messages.contains("its longest unused") && bytes(&folder) <= limit, "{messages}");
+    assert_eq!(run(&folder), [0, 1]);
+
+    folder.write("pipeline.toml", format!("cache-limit = 'plenty'\n{pipeline}"));
+    folder.refuses("run pipeline.toml", &["`cache-limit` is \"plenty\""]);
+}
+
+#[test]
 fn pruning_removes_what_is_asked_and_nothing_else() {
     let folder = Folder::new();
     run(&folder);

@@ -150,9 +150,8 @@ impl Jacobian {
                     }
                 };
                 let (injection, solution, near) = self.shoot(block.clone(), control)?;
-                let recorded = sampling.read(&injection, &solution, slots);
-                let by_shot = (0..count).flat_map(|side| recorded.iter().skip(side).step_by(count).copied());
-                let recorded = injection.smooth(&sampling.points, by_shot.collect());
+                let recorded = sampling.read(&sampling.near_terms(&injection), &solution, slots)?;
+                let recorded = injection.smooth(&sampling.points, recorded);
 
                 let mut amplitudes = vec![Complex64::ZERO; self.listeners.loads.len() * count];
                 for (side, shot) in block.enumerate() {
@@ -234,7 +233,7 @@ impl Jacobian {
         let injection = self.solver.problem().inject(&self.shots.sources[block], self.solver.settings(), control)?;
         let mut near = Vec::new();
         for (terms, side) in self.quadrature.inner.near_terms(&injection).into_iter().zip(0..) {
-            near.extend(terms.into_iter().map(|(point, value)| (point as u32, side, value)));
+            near.extend(terms.into_iter().map(|(point, value)| (point, side, value)));
         }
         near.sort_by_key(|term| term.0);
         let solution = self.solve(&injection.right_hand_sides)?;

@@ -67,7 +67,7 @@ impl Listeners {
             let mut injection = problem.inject(block, &SolveSettings::default(), control)?;
             let missed = quadrature.map(|quadrature| quadrature.inner.near_terms(&injection)).unwrap_or_default();
             for (terms, emitter) in missed.into_iter().zip(loads.len() as u32..) {
-                near.extend(terms.into_iter().map(|(point, value)| (point as u32, emitter, value)));
+                near.extend(terms.into_iter().map(|(point, value)| (point, emitter, value)));
             }
             loads.append(&mut injection.right_hand_sides);
         }

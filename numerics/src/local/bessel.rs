@@ -22,16 +22,22 @@ pub(crate) fn terms_for(largest: f64, tolerance: f64) -> usize {
 /// F_m = m! (2 / k r)^m J_m(k r) is 1 at the origin. `k2` is the squared wavenumber in the point's unit of length.
 /// `out` has an odd length.
 pub(crate) fn harmonics<T: Scalar>(k2: T, [x, z]: Point, out: &mut [T]) {
-    harmonics_at(k2, [x], [z], out.as_chunks_mut().0);
+    harmonics_at([k2], [x], [z], 1e-16, out.as_chunks_mut().0);
 }
 
-/// [`harmonics`] at `N` points at once.
+/// [`harmonics`] at `N` points at once, each with its own wavenumber, to a `tolerance`.
 #[inline(always)]
-pub(crate) fn harmonics_at<T: Scalar, const N: usize>(k2: T, x: [f64; N], z: [f64; N], out: &mut [[T; N]]) {
+pub(crate) fn harmonics_at<T: Scalar, const N: usize>(
+    k2: [T; N],
+    x: [f64; N],
+    z: [f64; N],
+    tolerance: f64,
+    out: &mut [[T; N]],
+) {
     let orders = out.len() / 2;
     let (mut u, mut largest) = ([T::zero(); N], 0.0_f64);
     for n in 0..N {
-        u[n] = k2 * (-0.25 * (x[n] * x[n] + z[n] * z[n]));
+        u[n] = k2[n] * (-0.25 * (x[n] * x[n] + z[n] * z[n]));
         largest = largest.max(u[n].l1_norm());
     }
     // The two highest orders come from their series (DLMF 10.2.2), and the rest from the recurrence (DLMF 10.6.1),
@@ -46,7 +52,7 @@ pub(crate) fn harmonics_at<T: Scalar, const N: usize>(k2: T, x: [f64; N], z: [f6
             above[n] += term[n] * share;
         }
         bound *= largest * ratio;
-        if bound < 1e-16 {
+        if bound < tolerance {
             break;
         }
     }

@@ -10,11 +10,11 @@ mod scalar;
 mod solutions;
 mod stencil;
 
-pub(crate) use basis::{Basis, GROUP};
+pub(crate) use basis::{Basis, LANES, Lanes, Reals, each};
 pub(crate) use bessel::harmonics;
 pub(crate) use elements::{ElementField, Patch, Resolution, Tile};
 pub(crate) use hankel::outgoing;
-pub(crate) use harmonics::{LEAST_PHASE, add_near_fields, uniform_basis};
+pub(crate) use harmonics::{LEAST_PHASE, Offsets};
 pub(crate) use scalar::Scalar;
-pub(crate) use solutions::Solutions;
+pub(crate) use solutions::{Picks, Solutions};
 pub(crate) use stencil::{Centre, Stencil};

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::basis::{Basis, GROUP};
+use super::basis::{Basis, LANES, Lanes, Reals, each};
 use super::harmonics::NEAR_FIELDS;
 use super::scalar::Scalar;
 
@@ -12,30 +12,49 @@ pub(crate) type Values<T> = Vec<T>;
 #[derive(Default)]
 pub(crate) struct Solutions {
     pub count: usize,
-    /// Which of the two holds the values. A lossless medium has real solutions, which take a quarter of the work.
-    pub is_real: bool,
+    /// A lossless medium fills the first, whose rows take a quarter of the work, and a lossy one the second.
     pub real: Values<f64>,
     pub complex: Values<Complex64>,
+    /// At each point, the sum of their squared sizes.
+    pub sizes: Vec<f64>,
 }
 
-impl<T: Scalar> Basis<T> {
-    /// Takes each member's values from a point of a tile, times a factor. Scales them to a mean square of 1.
+/// For one member of each stencil: the point of the tile that gives its values, and a factor on them.
+pub(crate) type Picks = ([u32; LANES], Reals);
+
+impl<const PARTS: usize> Basis<PARTS> {
+    /// Takes each member's values from a point of a tile, scaled to a mean square of 1 over the `members` of its stencil.
+    /// It leaves room for the near fields.
     #[inline(always)]
-    pub fn select(&mut self, values: &[T], count: usize, members: &[(usize, f64)]) {
-        let point = |point: usize| &values[point * count..][..count];
-        let size = |&(at, factor): &(usize, f64)| {
-            let mut sums = [0.0; 4];
-            for four in point(at).as_chunks::<4>().0 {
-                (0..4).for_each(|lane| sums[lane] += (four[lane].conj() * four[lane]).re());
-            }
-            factor * factor * sums.iter().sum::<f64>()
-        };
-        let scale = (members.len() as f64 / members.iter().map(size).sum::<f64>()).sqrt();
-        self.values.clear();
-        self.values.resize(members.len().div_ceil(GROUP) * (count + NEAR_FIELDS), [T::zero(); GROUP]);
-        for (members, group) in members.rchunks(GROUP).zip(self.values.chunks_exact_mut(count + NEAR_FIELDS)) {
-            for (lane, &(at, factor)) in (0..GROUP).zip(members.iter().rev()) {
-                group.iter_mut().zip(point(at)).for_each(|(out, &value)| out[lane] = value * (factor * scale));
+    pub fn select(&mut self, solutions: &Solutions, picks: &[Picks], members: Reals) {
+        if PARTS == 1 {
+            self.select_from(&solutions.real, solutions, picks, members);
+        } else {
+            self.select_from(&solutions.complex, solutions, picks, members);
+        }
+    }
+
+    #[inline(always)]
+    fn select_from<T: Scalar>(&mut self, values: &[T], solutions: &Solutions, picks: &[Picks], members: Reals) {
+        let (count, mut size) = (solutions.count, Reals::default());
+        for (points, factors) in picks {
+            size = each(|n| size[n] + factors[n] * factors[n] * solutions.sizes[points[n] as usize]);
+        }
+        let scale = each(|lane| (members[lane] / size[lane]).sqrt());
+        self.count = count + NEAR_FIELDS;
+        self.values.resize(picks.len() * self.count, Lanes::ZERO);
+        for ((points, factors), out) in picks.iter().zip(self.values.chunks_exact_mut(self.count)) {
+            let factors = each(|lane| factors[lane] * scale[lane]);
+            let rows = points.map(
+                #[inline(always)]
+                |point| &values[point as usize * count..][..count],
+            );
+            for (solution, out) in out[..count].iter_mut().enumerate() {
+                let mut lanes = Lanes::ZERO;
+                for (lane, row) in rows.iter().enumerate() {
+                    lanes.set(lane, row[solution].into());
+                }
+                *out = lanes.times(&factors);
             }
         }
     }

@@ -44,6 +44,11 @@ impl Medium {
         self.omega.im == 0.0 && self.model.q().is_none()
     }
 
+    /// Whether the same model is as slow at the frequency of `other`.
+    pub(super) fn has_slowness_of(&self, other: &Self) -> bool {
+        self.loss == other.loss || self.model.q().is_none()
+    }
+
     /// The squared wavenumber at a point.
     pub fn wavenumber2(&self, at: Point) -> Complex64 {
         let grid = self.grid();

@@ -1,5 +1,7 @@
 //! The medium as finite elements read it: in single precision, and averaged where its samples are needlessly close.
 
+use std::sync::Arc;
+
 use super::average::{Averaged, average};
 use super::grid::{Grid, locate};
 use super::medium::Medium;
@@ -11,6 +13,7 @@ pub(crate) type Fields<T> = [T; 4];
 /// The values of the fields where the table lacks them.
 const ABSENT: Fields<f32> = [0.0, 0.0, 1.0, 1.0];
 
+#[derive(Clone)]
 pub(crate) struct Table {
     pub medium: Medium,
     /// Between the lines of this grid, the fields are smooth.
@@ -18,10 +21,11 @@ pub(crate) struct Table {
     grid: Grid,
     /// Each is bilinear, and is empty without Q or with a uniform density. Unless they are averages, the first two hold
     /// s^2 alone and the last is empty.
-    samples: Fields<Vec<f32>>,
+    samples: Arc<Fields<Vec<f32>>>,
     /// Of averages with density: the mean products of the buoyancy's slopes, as xx, zz and xz.
-    layering: [Vec<f32>; 3],
+    layering: Arc<[Vec<f32>; 3]>,
     averaged: bool,
+    grain: f64,
 }
 
 impl Table {
@@ -29,7 +33,24 @@ impl Table {
     pub fn new(medium: &Medium, grain: f64) -> Self {
         let density = medium.model.rho().is_some_and(|rho| rho.iter().any(|&value| value != rho[0]));
         let Averaged { cells, grid, samples, layering, averaged } = average(medium, grain, density);
-        Self { medium: medium.clone(), cells, grid, samples, layering, averaged }
+        Self {
+            medium: medium.clone(),
+            cells,
+            grid,
+            samples: samples.into(),
+            layering: layering.into(),
+            averaged,
+            grain,
+        }
+    }
+
+    /// The table of the same model at another frequency. Only dispersion changes its samples.
+    pub fn of(&self, medium: &Medium) -> Self {
+        if medium.has_slowness_of(&self.medium) {
+            Self { medium: medium.clone(), ..self.clone() }
+        } else {
+            Self::new(medium, self.grain)
+        }
     }
 
     /// Whether the density varies.
@@ -101,7 +122,7 @@ impl Column<'_> {
             self.places.extend(depths.iter().map(|&depth| row(depth)).map(|(j, v)| ((j - first) as u32, v as f32)));
         }
         let (i, u) = locate((x - grid.x0) / grid.dx, grid.nx);
-        for ((values, samples), absent) in self.values.iter_mut().zip(&self.table.samples).zip(ABSENT) {
+        for ((values, samples), absent) in self.values.iter_mut().zip(&*self.table.samples).zip(ABSENT) {
             values.resize(depths.len(), absent);
             if !samples.is_empty() {
                 let [left, right] = [i, i + 1].map(|i| &samples[i * grid.nz..][first..=last]);

@@ -1,12 +1,14 @@
 //! Tells at once whether the medium is the same all over a box.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::grid::Grid;
 use super::samples::Model;
 use crate::point::Point;
 
-/// A summed-area table (Crow, 1984) of the blocks of cells in which any property changes.
+/// A summed-area table (Crow, 1984) of the blocks of cells that differ in some way.
 pub(crate) struct Uniformity {
     grid: Grid,
     /// Cells in a block, along x and z.
@@ -17,29 +19,48 @@ pub(crate) struct Uniformity {
 }
 
 impl Uniformity {
-    /// Boxes are rounded outward by up to `grain` metres, or one cell.
+    /// Of the blocks in which any property changes. Boxes are rounded outward by up to `grain` metres, or one cell.
     pub fn new(model: &Model, grain: f64) -> Self {
-        let grid @ Grid { nx, nz, .. } = model.grid();
+        let (properties, nz) = (properties(model), model.grid().nz);
+        Self::marking(model.grid(), grain, |columns, rows| {
+            properties.iter().flatten().any(|values| {
+                let first = values[columns.start * nz + rows.start];
+                columns.clone().any(|i| values[i * nz..][rows.clone()].iter().any(|&value| value != first))
+            })
+        })
+    }
+
+    /// Of the blocks in which two models on one grid differ.
+    pub fn between(model: &Model, other: &Model, grain: f64) -> Self {
+        let (pairs, nz) = ([model, other].map(properties), model.grid().nz);
+        Self::marking(model.grid(), grain, |columns, rows| {
+            let differs = |(ours, theirs): (Option<&[f32]>, Option<&[f32]>)| match ours.zip(theirs) {
+                Some((a, b)) => columns.clone().any(|i| a[i * nz..][rows.clone()] != b[i * nz..][rows.clone()]),
+                None => ours.is_some() || theirs.is_some(),
+            };
+            pairs[0].into_iter().zip(pairs[1]).any(differs)
+        })
+    }
+
+    /// `differs` is asked of each block's columns and rows of samples.
+    fn marking(grid: Grid, grain: f64, differs: impl Fn(Range<usize>, Range<usize>) -> bool + Sync) -> Self {
+        let Grid { nx, nz, .. } = grid;
         let block = [grid.dx, grid.dz].map(|step| ((grain / step) as usize).clamp(1, nx.max(nz)));
         let blocks = [(nx - 1).div_ceil(block[0]), (nz - 1).div_ceil(block[1])];
-        let (stride, properties) = (blocks[1] + 1, [Some(model.vp()), model.rho(), model.q()]);
+        let stride = blocks[1] + 1;
         let mut sums = vec![0; (blocks[0] + 1) * stride];
         sums[stride..].par_chunks_mut(stride).enumerate().with_min_len(64).for_each(|(i, sums)| {
             let columns = i * block[0]..nx.min((i + 1) * block[0] + 1);
             for j in 0..blocks[1] {
                 let rows = j * block[1]..nz.min((j + 1) * block[1] + 1);
-                let changes = |values: &&[f32]| {
-                    let first = values[columns.start * nz + rows.start];
-                    columns.clone().any(|i| values[i * nz..][rows.clone()].iter().any(|&value| value != first))
-                };
-                sums[j + 1] = sums[j] + u32::from(properties.iter().flatten().any(changes));
+                sums[j + 1] = sums[j] + u32::from(differs(columns.clone(), rows));
             }
         });
         (stride..sums.len()).for_each(|n| sums[n] = sums[n].wrapping_add(sums[n - stride]));
         Self { grid, block, blocks, sums }
     }
 
-    /// Whether the medium is uniform between two corners.
+    /// Whether nothing differs between two corners.
     pub fn within(&self, low: Point, high: Point) -> bool {
         let corners = [low, high].map(|corner| self.grid.place(corner));
         let [[left, right], [top, bottom]] = [0, 1].map(|axis| {
@@ -52,4 +73,8 @@ impl Uniformity {
         };
         strip(top) == strip(bottom)
     }
+}
+
+fn properties(model: &Model) -> [Option<&[f32]>; 3] {
+    [Some(model.vp()), model.rho(), model.q()]
 }

@@ -9,12 +9,16 @@ use serde::{Deserialize, Serialize};
 
 use super::frame::{Frame, Side};
 use super::role::Role;
+use crate::frequency::Frequency;
 use crate::model::Medium;
 use crate::point::Point;
 
 const MOST_ELEMENTS: usize = 40;
 /// The real gap between the frame and the first ring, in the side's smallest spacing.
 const RIM_GAP: f64 = 0.35;
+/// At one frequency a layer meets its limit only near grazing, but across a band it does so at every angle, where it
+/// counts for more. So a band's limit is this much lower.
+const BAND_REFLECTION: f64 = 0.2;
 
 /// The complex element lengths of each absorbing layer, in metres.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -29,17 +33,20 @@ impl Layers {
         self.lengths[side.index()].iter().map(|&[re, im]| Complex64::new(re, im)).collect()
     }
 
-    /// Designs a layer for each of `sides`, `margins` away from the model, and returns it with its nodes.
+    /// Designs a layer for each of `sides`, `margins` away from the model, and returns it with its nodes. It
+    /// absorbs from the `lowest` frequency up to the medium's.
     pub(super) fn build(
         frame: Frame,
         sides: &[(Side, f64)],
         points: &[Point],
         medium: &Medium,
+        lowest: Frequency,
         reflection: f64,
     ) -> (Self, Vec<(Point, Role)>) {
         let mut layers = Self::default();
         let mut rings: [Vec<f64>; 4] = Default::default();
         let mut nodes = Vec::new();
+        let reflection = reflection * if lowest.omega() == medium.omega() { 1.0 } else { BAND_REFLECTION };
         let free_top = medium.surface().is_free();
         let role = |ring: usize| if ring == 0 { Role::Rim } else { Role::Layer };
         for &(side, margin) in sides {
@@ -52,7 +59,9 @@ impl Layers {
             let extremes = [wavenumbers.clone().max_by(by_size), wavenumbers.min_by(by_size)];
             // A free surface doubles the distance that a wave can graze along the left and right sides.
             let reach = (frame.high[along] - frame.low[along]) * if free_top && side.axis == 0 { 2.0 } else { 1.0 };
-            let lengths = design(extremes.map(Option::unwrap_or_default), reach, margin + gap, reflection);
+            let wavenumbers: Vec<Complex64> =
+                ratios(medium, lowest).flat_map(|ratio| extremes.map(|k| ratio * k.unwrap_or_default())).collect();
+            let lengths = design(&wavenumbers, reach, margin + gap, reflection);
 
             // Beyond the rim only the order of the rings matters; their real positions are for pictures.
             let at = |ring: usize| side.position(frame) + side.outward() * gap * (1 + 2 * ring) as f64;
@@ -75,11 +84,21 @@ impl Layers {
     }
 }
 
+/// Frequencies from the medium's down to the `lowest`, at most an octave apart, each over the medium's.
+fn ratios(medium: &Medium, lowest: Frequency) -> impl Iterator<Item = Complex64> {
+    let (top, bottom) = (medium.omega(), lowest.omega());
+    let halved = move |omega: &Complex64| {
+        let next = if 0.5 * omega.re > bottom.re.max(bottom.im) { 0.5 * omega.re } else { bottom.re };
+        (omega.re > bottom.re).then_some(Complex64::new(next, top.im))
+    };
+    std::iter::successors(Some(top), halved).map(move |omega| omega / top)
+}
+
 /// Element lengths that keep the reflection under `limit`, between points `clearance` from the layer and up to
-/// `reach` apart. Each element cancels the wave that is reflected most by those before it.
-fn design([slowest, fastest]: [Complex64; 2], reach: f64, clearance: f64, limit: f64) -> Vec<Complex64> {
-    let mut waves: Vec<_> = [slowest, fastest].iter().flat_map(|&k| spectrum(k, reach, clearance)).collect();
-    let mut lengths = Vec::new();
+/// `reach` apart. The first of the `wavenumbers` is the largest. Each element cancels the wave that is reflected most by those before it.
+fn design(wavenumbers: &[Complex64], reach: f64, clearance: f64, limit: f64) -> Vec<Complex64> {
+    let mut waves: Vec<_> = wavenumbers.iter().flat_map(|&k| spectrum(k, reach, clearance)).collect();
+    let (mut lengths, slowest) = (Vec::new(), wavenumbers[0]);
     // The first element must be short and fit the shortest waves, to join the rim cleanly.
     let mut q = if slowest.norm() * clearance > 0.5 { 0.9 * slowest } else { Complex64::I / clearance };
     loop {

@@ -1,5 +1,6 @@
 //! Where the field is computed: nodes spaced by the local wavelength, with absorbing layers around them.
 
+mod buckets;
 mod frame;
 mod front;
 mod lattice;

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use kiddo::{ImmutableKdTree, SquaredEuclidean};
+use multiversion::multiversion;
 
+use super::buckets::Buckets;
 use super::role::Role;
 use super::set::Nodes;
-use crate::error::{Mismatch, Result};
 use crate::model::Surface;
-use crate::point::Point;
+use crate::point::{Point, distance2};
 use crate::settings::Layout;
 
 /// Lattice nodes whose squared distances differ by less than this fraction belong to one shell.
@@ -32,21 +32,18 @@ impl Member {
 
 pub(crate) struct Neighbours {
     nodes: Arc<Nodes>,
-    tree: ImmutableKdTree<f64, 2>,
-    /// The node of each item in the tree. Nodes deep in a layer hold no pressure and are left out.
-    items: Vec<u32>,
+    /// Nodes deep in a layer hold no pressure and are left out.
+    buckets: Buckets,
     surface: Surface,
     whole_shells: bool,
 }
 
 impl Neighbours {
-    pub fn new(nodes: Arc<Nodes>, surface: Surface) -> Result<Self> {
-        let items: Vec<u32> =
-            (0..nodes.points.len() as u32).filter(|&n| nodes.role(n as usize) != Role::Layer).collect();
-        let physical: Vec<Point> = items.iter().map(|&n| nodes.points[n as usize]).collect();
-        let tree = ImmutableKdTree::new_from_slice_parallel(&physical).map_err(|_| Mismatch::Nodes)?;
-        let whole_shells = nodes.settings.layout != Layout::Adaptive;
-        Ok(Self { nodes, tree, items, surface, whole_shells })
+    pub fn new(nodes: Arc<Nodes>, surface: Surface) -> Self {
+        let physical =
+            (0..).zip(nodes.points.iter().copied()).filter(|pair| nodes.role(pair.0 as usize) != Role::Layer);
+        let (buckets, whole_shells) = (Buckets::new(physical), nodes.settings.layout != Layout::Adaptive);
+        Self { nodes, buckets, surface, whole_shells }
     }
 
     /// The `count` nearest members, nearest first. On a lattice the last shell is completed.
@@ -60,7 +57,7 @@ impl Neighbours {
             {
                 self.add_within(image, radius2, true, members);
             }
-            members.sort_unstable_by_key(|member| member.distance2().to_bits());
+            sort_by_distance(members, radius2);
             let enough = members.get(count - 1).is_some_and(|last| last.distance2() * (1.0 + SHELL_WIDTH) < radius2);
             if enough || radius2.is_infinite() {
                 break;
@@ -91,25 +88,58 @@ impl Neighbours {
 
     /// The nodes within `radius` of a point, in no particular order.
     pub fn within(&self, centre: Point, radius: f64) -> impl Iterator<Item = usize> {
-        let found = self.tree.query(&centre).within::<SquaredEuclidean<f64>>(radius * radius).execute();
-        found.into_iter().map(|result| self.items[result.item as usize] as usize)
+        let is_near = move |&place: &usize| distance2(self.buckets.points[place], centre) <= radius * radius;
+        self.buckets.around(centre, radius).flatten().filter(is_near).map(|place| self.buckets.items[place] as usize)
     }
 
     /// The spacing of the nearest node.
     pub fn spacing_at(&self, centre: Point) -> f64 {
-        let nearest = self.tree.query(&centre).nearest_one::<SquaredEuclidean<f64>>().execute().item;
-        self.nodes.spacing[self.items[nearest as usize] as usize]
+        let mut radius = self.buckets.spacing().max(f64::MIN_POSITIVE);
+        loop {
+            let mut nearest = (f64::INFINITY, 0);
+            for run in self.buckets.around(centre, radius) {
+                for (place, &point) in run.clone().zip(&self.buckets.points[run]) {
+                    let distance2 = distance2(point, centre);
+                    nearest = if distance2 < nearest.0 { (distance2, place) } else { nearest };
+                }
+            }
+            if nearest.0 <= radius * radius || radius.is_infinite() {
+                return self.nodes.spacing[self.buckets.items[nearest.1] as usize];
+            }
+            radius *= 2.0;
+        }
     }
 
     fn add_within(&self, centre: Point, radius2: f64, mirrored: bool, members: &mut Vec<Member>) {
-        self.tree.query(&centre).within::<SquaredEuclidean<f64>>(radius2).unsorted().visit(|result| {
-            let node = self.items[result.item as usize];
-            let [x, z] = self.nodes.points[node as usize];
-            if !mirrored {
-                members.push(Member { node, offset: [x - centre[0], z - centre[1]], mirrored });
-            } else if !self.surface.holds([x, z]) {
-                members.push(Member { node, offset: [x - centre[0], centre[1] - z], mirrored });
+        let (mut count, flip) = (members.len(), if mirrored { -1.0 } else { 1.0 });
+        for run in self.buckets.around(centre, radius2.sqrt()) {
+            // Each is written, and only then counted or not: a branch would be wrong half the time.
+            members.resize(members.len().max(count + run.len()), Member { node: 0, offset: [0.0; 2], mirrored });
+            for (&[x, z], &node) in self.buckets.points[run.clone()].iter().zip(&self.buckets.items[run]) {
+                let member = Member { node, offset: [x - centre[0], flip * (z - centre[1])], mirrored };
+                members[count] = member;
+                count += usize::from((member.distance2() <= radius2) & !(mirrored && self.surface.holds([x, z])));
             }
-        });
+        }
+        members.truncate(count);
     }
+}
+
+/// Each member goes where the count of nearer ones puts it, which takes no branches. `radius2` bounds their distances.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn sort_by_distance(members: &mut [Member], radius2: f64) {
+    const MOST: usize = 32;
+    if members.len() > MOST || !radius2.is_normal() {
+        return members.sort_unstable_by_key(|member| member.distance2().to_bits());
+    }
+    let (mut keys, scale) = ([i32::MAX; MOST], f64::from(i32::MAX / 2 / MOST as i32) / radius2);
+    let mut given = [Member { node: 0, offset: [0.0; 2], mirrored: false }; MOST];
+    for (index, &member) in members.iter().enumerate() {
+        (keys[index], given[index]) = ((member.distance2() * scale) as i32 * MOST as i32 + index as i32, member);
+    }
+    let mut ranks = [0_i32; MOST];
+    for &key in &keys[..members.len()] {
+        (0..MOST).for_each(|index| ranks[index] += i32::from(key < keys[index]));
+    }
+    (0..members.len()).for_each(|index| members[ranks[index] as usize] = given[index]);
 }

@@ -27,12 +27,27 @@ const MARGIN: f64 = 1.5;
 impl Nodes {
     /// Places nodes closer together where the waves are shorter, and absorbing layers around them.
     pub fn place(model: &Model, frequency: Frequency, settings: &NodeSettings, control: Control) -> Result<Self> {
-        let count = estimate_nodes(model, frequency, settings)?;
-        require(count <= MAX_NODES, || Error::TooManyNodes { hz: frequency.hz, count, limit: MAX_NODES })?;
-        control.run(|| Self::fill(model, frequency, settings, control))
+        Self::place_between(model, [frequency; 2], settings, control)
     }
 
-    fn fill(model: &Model, frequency: Frequency, settings: &NodeSettings, control: Control) -> Result<Self> {
+    /// The nodes of the higher frequency, with layers that absorb down to the lower one.
+    pub(crate) fn place_between(
+        model: &Model,
+        band @ [_, frequency]: [Frequency; 2],
+        settings: &NodeSettings,
+        control: Control,
+    ) -> Result<Self> {
+        let count = estimate_nodes(model, frequency, settings)?;
+        require(count <= MAX_NODES, || Error::TooManyNodes { hz: frequency.hz, count, limit: MAX_NODES })?;
+        control.run(|| Self::fill(model, band, settings, control))
+    }
+
+    fn fill(
+        model: &Model,
+        [lowest, frequency]: [Frequency; 2],
+        settings: &NodeSettings,
+        control: Control,
+    ) -> Result<Self> {
         let (grid, ppw) = (model.grid(), settings.ppw_for(model, frequency));
         let settings = &NodeSettings { ppw: Some(ppw), ..settings.clone() };
         let surface = settings.surface_of(model);
@@ -59,7 +74,8 @@ impl Nodes {
             Layout::Square => lattice::square(frame, spacing_at(inner.low)),
             Layout::Hex => lattice::hexagonal(frame, spacing_at(inner.low)),
         };
-        let (layers, mut placed) = Layers::build(frame, &margins, &points, &medium, settings.accuracy().reflection());
+        let (layers, mut placed) =
+            Layers::build(frame, &margins, &points, &medium, lowest, settings.accuracy().reflection());
         placed.extend(points.into_iter().map(|point| (point, role_inside(frame, &surface, settings, point))));
         sort_for_locality(&mut placed);
         control.report(Step::Placing, 1.0)?;

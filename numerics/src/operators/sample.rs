@@ -8,17 +8,18 @@ use rayon::prelude::*;
 use super::inject::{Emitter, Injection};
 use super::linear::{NodeWeights, Operator, gather, scatter};
 use super::near_field::NearField;
+use super::read::{Solved, read};
 use crate::control::Control;
 use crate::discretisation::Discretisation;
 use crate::error::Result;
+use crate::frequency::Frequency;
 use crate::local::Centre;
 use crate::point::Point;
 use crate::problem::Problem;
-use crate::rows::{RowBuilder, Site, for_each_tile};
+use crate::rows::{RowBuilder, Site, Trials, for_each_tile};
 use crate::settings::Component;
 use crate::warning::Warning;
 
-const CHUNK: usize = 64;
 /// Of a model that has none, in kg/m3.
 const DEFAULT_DENSITY: f64 = 1000.0;
 
@@ -28,12 +29,12 @@ const DEFAULT_DENSITY: f64 = 1000.0;
 pub struct Sampling {
     pub(crate) problem: Problem,
     pub(crate) points: Vec<Point>,
-    component: Component,
+    pub(crate) component: Component,
     /// The nodes that are read, in order.
     pub(crate) nodes: Vec<u32>,
     /// The points' numbers in order of x, to find those near a source.
     by_x: Vec<u32>,
-    rows: Vec<NodeWeights>,
+    pub(crate) rows: Vec<NodeWeights>,
 }
 
 impl Problem {
@@ -67,59 +68,71 @@ impl Problem {
         component: Component,
         control: Control,
     ) -> Result<Sampling> {
-        let problem = &*self.discretisation;
-        let kind = if component == Component::Vz { Centre::Slope } else { Centre::Value };
-        let site =
-            |(index, &centre): (usize, &Point)| Site { index, centre, spacing: problem.neighbours.spacing_at(centre) };
-        let tile = |builder: &mut RowBuilder, sites: &[Site]| {
-            control.go_on()?;
-            let (mut rows, mut columns, mut values) = (Vec::new(), Vec::new(), Vec::new());
-            builder.build(problem, sites, kind, |stencil, row| {
-                stencil.append_folded(row, &mut columns, &mut values);
-                // A slope's row is per spacing.
-                let factor = -factor(problem, component, stencil.centre)
-                    / if kind == Centre::Slope { stencil.spacing } else { 1.0 };
-                rows.push((
-                    sites[rows.len()].index,
-                    columns.drain(..).zip(values.drain(..).map(|weight| factor * weight)).collect(),
-                ));
-            });
-            Ok(rows)
-        };
-        let tiles = control.run(|| {
-            let sites = points
-                .par_iter()
-                .enumerate()
-                .filter(|(_, point)| kind == Centre::Slope || !problem.surface.holds(**point))
-                .map(site);
-            for_each_tile(problem, sites.collect(), tile)
-        })?;
-        let mut rows = vec![NodeWeights::new(); points.len()];
-        tiles.into_iter().flatten().for_each(|(index, row)| rows[index] = row);
-        let mut read = vec![false; problem.nodes.points.len()];
-        rows.iter().flatten().for_each(|&(node, _)| read[node as usize] = true);
-        let nodes = (0..read.len() as u32).filter(|&node| read[node as usize]).collect();
-        let mut by_x: Vec<u32> = (0..points.len() as u32).collect();
-        by_x.sort_by(|&a, &b| points[a as usize][0].total_cmp(&points[b as usize][0]));
-        Ok(Sampling { problem: self.clone(), points: points.to_vec(), component, nodes, by_x, rows })
+        Ok(sample_anchors(&[self], &Trials::single(&self.discretisation), points, component, control)?.remove(0))
     }
 }
 
-impl Sampling {
-    /// The fields of `sources` as `[point][source]`. `solution` is `[slot][source]`, and `slots` gives each node's slot.
-    pub(crate) fn read(&self, sources: &Injection, solution: &[Complex64], slots: &[u32]) -> Vec<Complex64> {
-        let count = sources.right_hand_sides.len();
-        let mut field = vec![Complex64::ZERO; self.points.len() * count];
-        field.par_chunks_mut(count).zip(&self.rows).with_min_len(CHUNK).for_each(|(field, row)| {
-            for &(node, weight) in row {
-                let values = &solution[slots[node as usize] as usize * count..][..count];
-                field.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+/// The same points in the problem of each of the trials' anchors.
+pub(crate) fn sample_anchors(
+    anchors: &[&Problem],
+    trials: &Trials,
+    points: &[Point],
+    component: Component,
+    control: Control,
+) -> Result<Vec<Sampling>> {
+    let problem = trials.problem();
+    let kind = if component == Component::Vz { Centre::Slope } else { Centre::Value };
+    let site =
+        |(index, &centre): (usize, &Point)| Site { index, centre, spacing: problem.neighbours.spacing_at(centre) };
+    let tile = |builder: &mut RowBuilder, sites: &[Site]| {
+        control.go_on()?;
+        let (mut found, mut columns, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        builder.build(trials, sites, kind, |site, stencil, rows| {
+            for (anchor, row) in rows.chunks(stencil.members.len()).enumerate() {
+                stencil.append_folded(row, &mut columns, &mut values);
+                // A slope's row is per spacing.
+                let factor = -factor(trials.anchors[anchor], component, stencil.centre)
+                    / if kind == Centre::Slope { stencil.spacing } else { 1.0 };
+                let row: NodeWeights = columns.drain(..).zip(values.drain(..).map(|weight| factor * weight)).collect();
+                found.push((anchor, site.index, row));
             }
         });
-        for (source, terms) in self.near_terms(sources).into_iter().enumerate() {
-            terms.into_iter().for_each(|(point, term)| field[point * count + source] += term);
+        Ok(found)
+    };
+    let tiles = control.run(|| {
+        let heard = |(_, point): &(usize, &Point)| kind == Centre::Slope || !problem.surface.holds(**point);
+        for_each_tile(problem, points.par_iter().enumerate().filter(heard).map(site).collect(), tile)
+    })?;
+    let mut rows = vec![vec![NodeWeights::new(); points.len()]; anchors.len()];
+    tiles.into_iter().flatten().for_each(|(anchor, index, row)| rows[anchor][index] = row);
+    let mut read = vec![false; problem.nodes.points.len()];
+    rows[0].iter().flatten().for_each(|&(node, _)| read[node as usize] = true);
+    let nodes: Vec<u32> = (0..read.len() as u32).filter(|&node| read[node as usize]).collect();
+    let mut by_x: Vec<u32> = (0..points.len() as u32).collect();
+    by_x.sort_by(|&a, &b| points[a as usize][0].total_cmp(&points[b as usize][0]));
+    let sampling = |(&anchor, rows): (&&Problem, _)| {
+        let (points, nodes, by_x) = (points.to_vec(), nodes.clone(), by_x.clone());
+        Sampling { problem: anchor.clone(), points, component, nodes, by_x, rows }
+    };
+    Ok(anchors.iter().zip(rows).map(sampling).collect())
+}
+
+impl Sampling {
+    /// The same points in another problem on the same nodes, read through `rows`.
+    pub(crate) fn with_rows(&self, problem: &Problem, rows: Vec<NodeWeights>) -> Self {
+        let Self { points, component, nodes, by_x, .. } = self;
+        let (points, nodes, by_x) = (points.clone(), nodes.clone(), by_x.clone());
+        Self { problem: problem.clone(), points, component: *component, nodes, by_x, rows }
+    }
+
+    /// The fields of some sources as `[source][point]`. `missed` has a list for each, `solution` is `[slot][source]`, and
+    /// `slots` gives each node's slot.
+    pub(crate) fn read(&self, missed: &[NodeWeights], solution: &[Complex64], slots: &[u32]) -> Result<Vec<Complex64>> {
+        let mut fields = read(&self.rows, Solved { values: solution, slots, sources: missed.len() })?;
+        for (field, terms) in fields.chunks_mut(self.points.len().max(1)).zip(missed) {
+            terms.iter().for_each(|&(point, term)| field[point as usize] += term);
         }
-        field
+        Ok(fields)
     }
 
     /// The weights that give one point's value, as (node, weight).
@@ -129,7 +142,7 @@ impl Sampling {
 
     /// For each source, what the rows miss of its field, as (point, value). It may belong to another problem on the
     /// same nodes.
-    pub(crate) fn near_terms(&self, sources: &Injection) -> Vec<Vec<(usize, Complex64)>> {
+    pub(crate) fn near_terms(&self, sources: &Injection) -> Vec<NodeWeights> {
         let terms = |emitter: &Emitter| {
             emitter.parts.iter().flat_map(|(near, amplitude)| self.missed(near, *amplitude)).collect()
         };
@@ -137,7 +150,7 @@ impl Sampling {
     }
 
     /// What the rows of the points beside a source miss of its near field, as (point, value).
-    fn missed(&self, near: &NearField, amplitude: f64) -> Vec<(usize, Complex64)> {
+    fn missed(&self, near: &NearField, amplitude: f64) -> NodeWeights {
         let (problem, position) = (&*self.problem.discretisation, near.source.position);
         let from = |x: f64| self.by_x.partition_point(|&point| self.points[point as usize][0] < x);
         let reach = near.reach();
@@ -158,7 +171,7 @@ impl Sampling {
                 let own = factor(problem, self.component, place)
                     * near.at(problem, place, place, self.component == Component::Vz);
                 let read: Complex64 = row.iter().map(|&(node, weight)| weight * value(node)).sum();
-                (point as usize, amplitude * (own - read))
+                (point, amplitude * (own - read))
             })
         };
         self.by_x[from(position[0] - reach)..from(position[0] + reach)].iter().filter_map(term).collect()
@@ -168,9 +181,14 @@ impl Sampling {
 /// What turns the field, or its derivative in z, into a component.
 pub(crate) fn factor(problem: &Discretisation, component: Component, at: Point) -> Complex64 {
     let density = || problem.model.rho().map_or(DEFAULT_DENSITY, |_| problem.medium.buoyancy(at).recip());
+    frequency_factor(problem.nodes.frequency, component) / if component == Component::Vz { density() } else { 1.0 }
+}
+
+/// The part of that which depends on the frequency.
+pub(crate) fn frequency_factor(frequency: Frequency, component: Component) -> Complex64 {
     match component {
         Component::Pressure => Complex64::ONE,
-        Component::Vz => (Complex64::I * problem.medium.omega() * density()).inv(),
+        Component::Vz => (Complex64::I * frequency.omega()).inv(),
     }
 }
 

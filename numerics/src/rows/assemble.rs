@@ -4,13 +4,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use num_complex::Complex64;
 use rayon::prelude::*;
+use sparse::Matrix;
 
 use super::boundary::Edge;
 use super::builder::RowBuilder;
 use super::layers::LayerRows;
 use super::paper::PaperRows;
 use super::regularise::Regularisation;
-use super::tiles::{Site, for_each_tile};
+use super::reuse::Earlier;
+use super::tiles::{Site, fitted_sites, for_each_tile, is_fitted};
+use super::trials::Trials;
 use crate::control::{Control, Step};
 use crate::discretisation::Discretisation;
 use crate::error::{Error, Result, require};
@@ -21,8 +24,8 @@ use crate::settings::Layout;
 /// Nodes handed to a thread at once.
 const CHUNK: usize = 256;
 
-/// The rows of some nodes.
-#[derive(Default)]
+/// The rows of some nodes at one anchor.
+#[derive(Clone, Default)]
 struct Rows {
     /// Each node, and where its entries end.
     ends: Vec<(u32, u32)>,
@@ -44,6 +47,13 @@ impl Rows {
         self.end(stencil.members[0].node as usize);
     }
 
+    fn copy(&mut self, matrix: &Matrix, node: usize) {
+        let (columns, values) = matrix.row(node);
+        self.columns.extend(columns);
+        self.values.extend(values);
+        self.end(node);
+    }
+
     fn end(&mut self, node: usize) {
         self.ends.push((node as u32, self.columns.len() as u32));
     }
@@ -55,36 +65,53 @@ impl Rows {
     }
 }
 
-pub(crate) fn assemble(problem: &Discretisation, control: Control) -> Result<sparse::Matrix> {
-    let (nodes, done) = (&*problem.nodes, AtomicUsize::new(0));
-    let finish = |rows: Rows| {
-        require(rows.values.iter().all(|value| value.is_finite()), || {
-            Error::NotFinite(nodes.points[rows.ends[0].0 as usize])
+/// The matrix at one frequency. Tiles that are the same as in an `earlier` problem keep its rows.
+pub(crate) fn assemble(problem: &Discretisation, earlier: Option<&Earlier>, control: Control) -> Result<Matrix> {
+    Ok(assemble_anchors(&Trials::single(problem), earlier, control)?.remove(0))
+}
+
+/// The matrix at each anchor.
+pub(crate) fn assemble_anchors(trials: &Trials, earlier: Option<&Earlier>, control: Control) -> Result<Vec<Matrix>> {
+    let (problem, done) = (trials.problem(), AtomicUsize::new(0));
+    let nodes = &*problem.nodes;
+    let finish = |anchors: Vec<Rows>| {
+        require(anchors.iter().flat_map(|rows| &rows.values).all(|value| value.is_finite()), || {
+            Error::NotFinite(nodes.points[anchors[0].ends[0].0 as usize])
         })?;
-        let done = done.fetch_add(rows.ends.len(), Ordering::Relaxed) + rows.ends.len();
-        control.report(Step::Weighing, done as f64 / nodes.points.len() as f64).map(|()| rows)
+        let done = done.fetch_add(anchors[0].ends.len(), Ordering::Relaxed) + anchors[0].ends.len();
+        control.report(Step::Weighing, done as f64 / nodes.points.len() as f64).map(|()| anchors)
     };
-    let papers_own = Regularisation::inside(&problem.settings).is_some();
-    let (fitted, others): (Vec<usize>, Vec<usize>) =
-        (0..nodes.points.len()).partition(|&node| nodes.role(node) == Role::Interior && !papers_own);
-    let sites = fitted
-        .into_iter()
-        .map(|index| Site { index, centre: nodes.points[index], spacing: nodes.spacing[index] })
-        .collect();
-    let tiles = || {
-        for_each_tile(problem, sites, |builder: &mut RowBuilder, sites| {
-            let mut rows = Rows::with_capacity(sites.len(), problem.stencil);
-            builder.build(problem, sites, Centre::Node, |stencil, row| rows.push(stencil, row));
-            finish(rows)
-        })
+    let tile = |builder: &mut RowBuilder, sites: &[Site]| {
+        let mut anchors: Vec<Rows> =
+            trials.anchors.iter().map(|_| Rows::with_capacity(sites.len(), problem.stencil)).collect();
+        match earlier.and_then(|earlier| earlier.rows_for(problem, sites)) {
+            Some(matrix) => sites.iter().for_each(|site| anchors[0].copy(matrix, site.index)),
+            None => builder.build(trials, sites, Centre::Node, |_, stencil, rows| {
+                anchors
+                    .iter_mut()
+                    .zip(rows.chunks(stencil.members.len()))
+                    .for_each(|(out, row)| out.push(stencil, row));
+            }),
+        }
+        finish(anchors)
     };
     let rest = || {
-        let layers = LayerRows::new(nodes, &problem.medium);
-        let chunk = |paper: &mut PaperRows, chunk: &[usize]| finish(rows_by_formula(problem, &layers, paper, chunk)?);
+        let layers: Vec<LayerRows> = trials.anchors.par_iter().map(|anchor| LayerRows::new(anchor)).collect();
+        let chunk = |paper: &mut PaperRows, chunk: &[usize]| {
+            let anchors = trials.anchors.iter().zip(&layers);
+            finish(
+                anchors.map(|(anchor, layers)| rows_by_formula(anchor, layers, paper, chunk)).collect::<Result<_>>()?,
+            )
+        };
+        let others: Vec<usize> = (0..nodes.points.len()).filter(|&node| !is_fitted(problem, node)).collect();
         others.par_chunks(CHUNK).map_init(PaperRows::default, chunk).collect::<Result<Vec<_>>>()
     };
-    let (tiles, rest) = rayon::join(tiles, rest);
-    join(nodes.points.len(), tiles?.into_iter().chain(rest?).collect())
+    let (tiles, rest) = rayon::join(|| for_each_tile(problem, fitted_sites(problem), tile), rest);
+    let mut anchors = vec![Vec::new(); trials.anchors.len()];
+    for part in tiles?.into_iter().chain(rest?) {
+        anchors.iter_mut().zip(part).for_each(|(parts, rows)| parts.push(rows));
+    }
+    anchors.into_par_iter().map(|parts| join(nodes.points.len(), parts)).collect()
 }
 
 /// The rows that are not fitted to local solutions of the real medium.
@@ -126,7 +153,7 @@ fn rows_by_formula(
 }
 
 /// Puts the rows in the order of their nodes.
-fn join(count: usize, parts: Vec<Rows>) -> Result<sparse::Matrix> {
+fn join(count: usize, parts: Vec<Rows>) -> Result<Matrix> {
     let mut starts = vec![0; count + 1];
     parts.iter().flat_map(Rows::each).for_each(|(node, entries)| starts[node + 1] = entries.len());
     (0..count).for_each(|node| starts[node + 1] += starts[node]);
@@ -137,5 +164,5 @@ fn join(count: usize, parts: Vec<Rows>) -> Result<sparse::Matrix> {
             values[starts[node]..starts[node + 1]].copy_from_slice(&part.values[entries]);
         }
     }
-    Ok(sparse::Matrix::new(starts, columns, values)?)
+    Ok(Matrix::new(starts, columns, values)?)
 }

@@ -1,12 +1,13 @@
 //! Builds the rows of one tile, each from the cheapest local solutions that are right for it.
 
-use multiversion::multiversion;
 use num_complex::Complex64;
 
-use super::fit::{Fitter, fit};
+use super::fit::{Fitter, Shared, fit};
 use super::tiles::{Site, tile_spacing};
+use super::trials::Trials;
 use crate::discretisation::Discretisation;
-use crate::local::{Centre, Patch, Scalar, Solutions, Stencil, Tile, add_near_fields, uniform_basis};
+use crate::local::{Centre, LANES, Patch, Picks, Solutions, Stencil, Tile};
+use crate::nodes::Member;
 use crate::point::{Point, distance2};
 
 /// The elements' error for a value between nodes, over that for the matrix. It counts only once.
@@ -14,6 +15,7 @@ const VALUE_ERROR: f64 = 4.0;
 /// The same for one point beside a bend in the ground, and the nearest to a bend that elements reach, in spacings.
 const BEND_ERROR: f64 = 10.0;
 const CLOSEST_TO_BEND: f64 = 0.02;
+const UNUSED: u32 = u32::MAX;
 
 /// One thread's workspace.
 #[derive(Default)]
@@ -22,60 +24,112 @@ pub(crate) struct RowBuilder {
     /// Where the shared solutions are wanted: at `nodes`, then at any centres that are not nodes.
     points: Vec<Point>,
     nodes: Vec<u32>,
+    /// The number among the points of each of `nodes`, by its own number. Other entries are `UNUSED`.
+    numbers: Vec<u32>,
     patch: Patch,
-    solutions: Solutions,
-    members: Vec<(usize, f64)>,
-    real: Fitter<f64>,
-    complex: Fitter<Complex64>,
+    /// At each trial.
+    solutions: Vec<Solutions>,
+    picks: Vec<Picks>,
+    real: Fitter<1>,
+    complex: Fitter<2>,
     row: Vec<Complex64>,
 }
 
 impl RowBuilder {
-    /// Hands the stencil and the row of each site to `take`, in order.
+    /// Hands each site to `take`, with its stencil and its row as `[anchor][member]`.
     pub fn build(
         &mut self,
-        problem: &Discretisation,
+        trials: &Trials,
         sites: &[Site],
         kind: Centre,
-        mut take: impl FnMut(&Stencil, &[Complex64]),
+        mut take: impl FnMut(&Site, &Stencil, &[Complex64]),
     ) {
-        let mut stencils = std::mem::take(&mut self.stencils);
+        let (problem, mut stencils) = (trials.problem(), std::mem::take(&mut self.stencils));
         stencils.resize_with(stencils.len().max(sites.len()), Stencil::default);
-        sites
+        for (site, stencil) in sites.iter().zip(&mut stencils) {
+            problem.find_stencil(site.centre, site.spacing, kind, stencil);
+        }
+        let (uniform, sharing): (Vec<_>, Vec<_>) = sites
             .iter()
-            .zip(&mut stencils)
-            .for_each(|(site, stencil)| problem.find_stencil(site.centre, site.spacing, kind, stencil));
-        let uniform: Vec<bool> = stencils[..sites.len()]
-            .iter()
-            .map(|stencil| problem.is_uniform_around(stencil.centre, stencil.reach()))
-            .collect();
-        let sharing: Vec<&Stencil> =
-            stencils.iter().zip(&uniform).filter(|(_, uniform)| !**uniform).map(|pair| pair.0).collect();
-        let mut next_centre = if sharing.is_empty() { 0 } else { self.solve_patch(problem, &sharing) };
-        for (stencil, uniform) in stencils.iter().zip(uniform) {
-            let k2 = problem.medium.wavenumber2(stencil.centre);
-            if uniform {
-                self.fit_harmonics(stencil, k2);
-            } else {
-                self.fit_shared(stencil, next_centre, k2, problem.accuracy.near_field_weight());
-                next_centre += 1;
+            .zip(&stencils)
+            .partition(|(_, stencil)| problem.is_uniform_around(stencil.centre, stencil.reach()));
+        for batch in uniform.chunks(LANES) {
+            self.fit_batch(trials, batch, false, &mut take);
+        }
+        if !sharing.is_empty() {
+            let first_centre = self.solve_patch(trials, &sharing.iter().map(|pair| pair.1).collect::<Vec<_>>());
+            for (first, batch) in (first_centre..).step_by(LANES).zip(sharing.chunks(LANES)) {
+                self.pick(batch, first);
+                self.fit_batch(trials, batch, true, &mut take);
             }
-            take(stencil, &self.row);
+            self.nodes.iter().for_each(|&node| self.numbers[node as usize] = UNUSED);
         }
         self.stencils = stencils;
     }
 
+    fn fit_batch(
+        &mut self,
+        trials: &Trials,
+        batch: &[(&Site, &Stencil)],
+        is_shared: bool,
+        take: &mut impl FnMut(&Site, &Stencil, &[Complex64]),
+    ) {
+        // Spare lanes repeat the last stencil.
+        let stencils = std::array::from_fn(|lane| batch[lane.min(batch.len() - 1)].1);
+        let near_weight = trials.problem().accuracy.near_field_weight();
+        let shared = is_shared.then_some(Shared { solutions: &self.solutions, picks: &self.picks, near_weight });
+        let is_real = trials.tables[0].medium.is_lossless();
+        if is_real {
+            fit(&mut self.real, trials, stencils, shared);
+        } else {
+            fit(&mut self.complex, trials, stencils, shared);
+        }
+        for (lane, (site, stencil)) in batch.iter().enumerate() {
+            self.row.clear();
+            if is_real {
+                self.real.row(lane, stencil.members.len(), trials.anchors.len(), &mut self.row);
+            } else {
+                self.complex.row(lane, stencil.members.len(), trials.anchors.len(), &mut self.row);
+            }
+            take(site, stencil, &self.row);
+        }
+    }
+
+    /// Finds each member among the points. `first` is the number there of the first stencil's centre, unless it is a node.
+    fn pick(&mut self, batch: &[(&Site, &Stencil)], first: usize) {
+        self.picks.clear();
+        self.picks.resize(batch.iter().map(|pair| pair.1.members.len()).max().unwrap_or(0), Picks::default());
+        for lane in 0..LANES {
+            let index = lane.min(batch.len() - 1);
+            let (stencil, centre) = (batch[index].1, (first + index) as u32);
+            let centre = match stencil.kind {
+                Centre::Node => None,
+                Centre::Value => Some((centre, 1.0)),
+                Centre::Slope => Some((centre, stencil.spacing)),
+            };
+            let node = |member: &Member| (self.numbers[member.node as usize], if member.mirrored { -1.0 } else { 1.0 });
+            for (picks, pick) in self.picks.iter_mut().zip(centre.into_iter().chain(stencil.nodes().iter().map(node))) {
+                (picks.0[lane], picks.1[lane]) = pick;
+            }
+        }
+    }
+
     /// Returns the number of the first centre among the points.
-    fn solve_patch(&mut self, problem: &Discretisation, stencils: &[&Stencil]) -> usize {
-        let members = || stencils.iter().flat_map(|stencil| stencil.nodes());
+    fn solve_patch(&mut self, trials: &Trials, stencils: &[&Stencil]) -> usize {
+        let (problem, mut mirrored) = (trials.problem(), false);
+        self.numbers.resize(problem.nodes.points.len(), UNUSED);
         self.nodes.clear();
-        self.nodes.extend(members().map(|member| member.node));
-        self.nodes.sort_unstable();
-        self.nodes.dedup();
+        for member in stencils.iter().flat_map(|stencil| stencil.nodes()) {
+            mirrored |= member.mirrored;
+            if self.numbers[member.node as usize] == UNUSED {
+                self.numbers[member.node as usize] = self.nodes.len() as u32;
+                self.nodes.push(member.node);
+            }
+        }
         self.points.clear();
         self.points.extend(self.nodes.iter().map(|&node| problem.nodes.points[node as usize]));
         // A mirror image is right only if the patch reaches the surface.
-        if members().any(|member| member.mirrored) {
+        if mirrored {
             self.points.push(problem.surface.unflatten([stencils[0].centre[0], 0.0]));
         }
         let (first_centre, kind) = (self.points.len(), stencils[0].kind);
@@ -88,42 +142,9 @@ impl RowBuilder {
             Centre::Value => tile = tile.loosened(VALUE_ERROR),
             Centre::Slope => tile = Tile { first_slope: first_centre, ..tile.for_slopes() },
         }
-        self.patch.solutions(&problem.table, &tile, &mut self.solutions);
+        self.solutions.resize_with(trials.tables.len(), Solutions::default);
+        self.patch.solutions(trials.tables, &tile, &mut self.solutions);
         first_centre
-    }
-
-    fn fit_harmonics(&mut self, stencil: &Stencil, k2: Complex64) {
-        let phase = k2.norm().sqrt() * stencil.spacing;
-        if k2.im == 0.0 {
-            uniform_basis(stencil, k2.re, &mut self.real.basis);
-            fit(&mut self.real, stencil, phase, &mut self.row);
-        } else {
-            uniform_basis(stencil, k2, &mut self.complex.basis);
-            fit(&mut self.complex, stencil, phase, &mut self.row);
-        }
-    }
-
-    /// `centre` is the number of the stencil's centre among the points, unless it is a node.
-    fn fit_shared(&mut self, stencil: &Stencil, centre: usize, k2: Complex64, near_weight: f64) {
-        self.members.clear();
-        match stencil.kind {
-            Centre::Node => {}
-            Centre::Value => self.members.push((centre, 1.0)),
-            Centre::Slope => self.members.push((centre, stencil.spacing)),
-        }
-        let point = |node: u32| self.nodes.partition_point(|&known| known < node);
-        self.members.extend(
-            stencil.nodes().iter().map(|member| (point(member.node), if member.mirrored { -1.0 } else { 1.0 })),
-        );
-        let (Solutions { count, is_real, real, complex }, phase) =
-            (&self.solutions, k2.norm().sqrt() * stencil.spacing);
-        if *is_real {
-            select(&mut self.real, real, *count, &self.members, stencil, [k2.re, near_weight]);
-            fit(&mut self.real, stencil, phase, &mut self.row);
-        } else {
-            select(&mut self.complex, complex, *count, &self.members, stencil, [k2.re, near_weight]);
-            fit(&mut self.complex, stencil, phase, &mut self.row);
-        }
     }
 }
 
@@ -140,17 +161,4 @@ fn corners(problem: &Discretisation, stencils: &[&Stencil]) -> Vec<(f64, f64)> {
     corners.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     corners.dedup_by_key(|corner| corner.0);
     corners
-}
-
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn select<T: Scalar>(
-    fitter: &mut Fitter<T>,
-    values: &[T],
-    count: usize,
-    members: &[(usize, f64)],
-    stencil: &Stencil,
-    [k2, near_weight]: [f64; 2],
-) {
-    fitter.basis.select(values, count, members);
-    add_near_fields(stencil, k2, near_weight, &mut fitter.basis);
 }

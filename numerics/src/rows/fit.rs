@@ -1,10 +1,11 @@
-//! Fits a stencil's row to its local solutions, however they were found.
+//! Fits the rows of a few stencils at once to their local solutions, however those were found.
 
 use multiversion::multiversion;
 use num_complex::Complex64;
 
-use super::annihilate::annihilate;
-use crate::local::{Basis, Centre, GROUP, LEAST_PHASE, Scalar, Stencil};
+use super::annihilate::NormalEquations;
+use super::trials::Trials;
+use crate::local::{Basis, Centre, LANES, LEAST_PHASE, Offsets, Picks, Reals, Solutions, Stencil, each};
 
 /// The penalty on a weight one spacing from the centre, at k h = 1.
 const BETA: f64 = 3e-9;
@@ -16,39 +17,92 @@ const HEAVIEST_VALUE: f64 = 2.5;
 const HEAVIEST_SLOPE: f64 = 10.0;
 const MOST_RETRIES: usize = 6;
 
-/// One thread's workspace.
-#[derive(Default)]
-pub(super) struct Fitter<T> {
-    pub basis: Basis<T>,
-    beta: Vec<f64>,
-    work: Vec<[T; GROUP]>,
-    row: Vec<T>,
+/// The solutions of a tile at each trial, and which of them each member takes.
+#[derive(Clone, Copy)]
+pub(super) struct Shared<'a> {
+    pub solutions: &'a [Solutions],
+    pub picks: &'a [Picks],
+    /// That of the uniform medium's near fields among them.
+    pub near_weight: f64,
 }
 
-/// Fills `row` with a weight for each member, 1 for the centre, from the fitter's basis. `phase` is k h.
-#[multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
-pub(super) fn fit<T: Scalar>(fitter: &mut Fitter<T>, stencil: &Stencil, phase: f64, row: &mut Vec<Complex64>) {
-    let phase = phase.max(LEAST_PHASE);
-    // A penalty that grows with distance keeps each row about its own node, and so independent of its
-    // neighbours' rows. It follows the size of the first harmonic that a stencil cannot cancel.
-    let (beta, spacing2) = ((BETA * phase.min(1.05).powi(12)).max(1e-13), stencil.spacing * stencil.spacing);
-    fitter.beta.clear();
-    fitter
-        .beta
-        .extend(stencil.members.iter().rev().map(|member| beta * (member.distance2() / spacing2).max(0.01).powi(2)));
-    let heaviest = match stencil.kind {
+/// One thread's workspace.
+#[derive(Default)]
+pub(super) struct Fitter<const PARTS: usize> {
+    members: Vec<Offsets>,
+    basis: Basis<PARTS>,
+    equations: NormalEquations<PARTS>,
+    penalties: Vec<Reals>,
+}
+
+impl<const PARTS: usize> Fitter<PARTS> {
+    /// Appends the row of one of the stencils just fitted, as `[anchor][member]`. The centre's weight is 1.
+    pub fn row(&self, lane: usize, members: usize, anchors: usize, row: &mut Vec<Complex64>) {
+        for anchor in 0..anchors {
+            let weights = self.equations.solution[anchor..].iter().step_by(anchors).take(members - 1);
+            row.push(Complex64::ONE);
+            row.extend(weights.map(|weight| weight.get(lane)));
+        }
+    }
+}
+
+/// Fits stencils of one kind, to a tile's solutions or else to those of a uniform medium.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw+fma", "x86_64+avx2+fma"))]
+pub(super) fn fit<const PARTS: usize>(
+    fitter: &mut Fitter<PARTS>,
+    trials: &Trials,
+    stencils: [&Stencil; LANES],
+    shared: Option<Shared>,
+) {
+    let Fitter { members, basis, equations, penalties } = fitter;
+    let (sizes, kind) = (each(|lane| stencils[lane].members.len() as f64), stencils[0].kind);
+    members.clear();
+    members.resize(sizes.iter().copied().fold(0.0, f64::max) as usize, Offsets::default());
+    for (lane, stencil) in stencils.iter().enumerate() {
+        let scale = stencil.spacing.recip();
+        for (out, member) in members.iter_mut().zip(&stencil.members) {
+            (out.x[lane], out.z[lane], out.present[lane]) = (scale * member.offset[0], scale * member.offset[1], 1.0);
+        }
+    }
+
+    equations.start(members.len(), trials.anchors.len());
+    let mut phases = Reals::default();
+    for (trial, (table, shares)) in trials.each().enumerate() {
+        let k2 = stencils.map(|stencil| table.medium.wavenumber2(stencil.centre) * stencil.spacing.powi(2));
+        match shared {
+            Some(Shared { solutions, picks, near_weight }) => {
+                basis.select(&solutions[trial], picks, sizes);
+                basis.add_near_fields(members, each(|lane| k2[lane].re), near_weight);
+            }
+            None if PARTS == 1 => basis.fill_with_harmonics(members, kind, each(|lane| k2[lane].re)),
+            None => basis.fill_with_harmonics(members, kind, k2),
+        }
+        // The penalty follows the size of the first harmonic that a stencil cannot cancel.
+        phases = each(|lane| k2[lane].norm_sqr().sqrt().sqrt().max(LEAST_PHASE));
+        equations.add(basis, shares, each(|lane| (BETA * phases[lane].min(1.05).powi(12)).max(1e-13)));
+    }
+
+    // A penalty that grows with distance keeps each row about its own node, and so independent of its neighbours' rows.
+    let by_distance = |Offsets { x, z, .. }: &Offsets| each(|n| (x[n] * x[n] + z[n] * z[n]).max(0.01).powi(2));
+    penalties.clear();
+    penalties.extend(members[1..].iter().map(by_distance));
+    let heaviest = match kind {
         Centre::Node => HEAVIEST_ROW,
         Centre::Value => HEAVIEST_VALUE,
         Centre::Slope => HEAVIEST_SLOPE,
     };
+    let anchors = trials.anchors.len();
     for _ in 0..MOST_RETRIES {
-        annihilate(&fitter.basis.values, &fitter.beta, &mut fitter.work, &mut fitter.row);
-        if fitter.row.iter().map(|weight| weight.l1_norm()).sum::<f64>() < 1.0 + heaviest * (1.0 + 0.25 * phase * phase)
-        {
+        equations.solve(penalties);
+        let mut weight = Reals::default();
+        for part in equations.solution.iter().flat_map(|lanes| &lanes.0) {
+            weight = each(|lane| weight[lane] + part[lane].abs());
+        }
+        let limit = |lane: usize| anchors as f64 * heaviest * (1.0 + 0.25 * phases[lane] * phases[lane]);
+        let raise = each(|lane| if weight[lane] < limit(lane) { 1.0 } else { 10.0 });
+        if raise == [1.0; LANES] {
             break;
         }
-        fitter.beta.iter_mut().for_each(|beta| *beta *= 10.0);
+        penalties.iter_mut().for_each(|penalty| *penalty = each(|lane| penalty[lane] * raise[lane]));
     }
-    row.clear();
-    row.extend(fitter.row.iter().rev().map(|&weight| weight.into()));
 }

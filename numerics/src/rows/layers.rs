@@ -7,9 +7,10 @@ use std::collections::HashMap;
 
 use num_complex::Complex64;
 
+use crate::discretisation::Discretisation;
 use crate::error::{Mismatch, Result};
 use crate::model::Medium;
-use crate::nodes::{Frame, Nodes, Role, Side};
+use crate::nodes::{Frame, Role, Side};
 use crate::point::Point;
 
 /// The medium between two nodes of an edge is cut on its samples, and into at least this many uniform slices.
@@ -21,6 +22,8 @@ struct Rule {
     positions: [f64; 3],
     stiffness: [Complex64; 3],
     mass: [Complex64; 3],
+    /// About the size of the stiffness and of the mass, at any frequency.
+    sizes: [f64; 2],
 }
 
 pub(super) struct LayerRows {
@@ -38,7 +41,7 @@ fn key(value: f64) -> u64 {
 }
 
 impl LayerRows {
-    pub fn new(nodes: &Nodes, medium: &Medium) -> Self {
+    pub fn new(Discretisation { nodes, medium, placed, .. }: &Discretisation) -> Self {
         let frame = nodes.frame();
         let outer = |(node, point): &(usize, &Point)| {
             matches!(nodes.role(*node), Role::Rim | Role::Layer)
@@ -53,7 +56,7 @@ impl LayerRows {
             let inside = |three: &&[Point]| (frame.low[axis]..=frame.high[axis]).contains(&three[1][axis]);
             let mut slices = Slices::default();
             for three in line.windows(3).filter(inside) {
-                rows.along[side.index()].insert(key(three[1][axis]), slices.rule(medium, three, axis));
+                rows.along[side.index()].insert(key(three[1][axis]), slices.rule([medium, placed], three, axis));
             }
             let beyond = |position: &f64| (position - side.position(frame)) * side.outward() >= 0.0;
             let crossing = Side { axis, far: true }.line(frame, &points);
@@ -68,7 +71,7 @@ impl LayerRows {
         rows
     }
 
-    /// Appends the row of a node in a layer, scaled so that its largest weight has size 1.
+    /// Appends the row of a node in a layer, whose weights are of order 1.
     pub fn append(
         &self,
         medium: &Medium,
@@ -89,16 +92,14 @@ impl LayerRows {
         let (x, z) = (rule(0).ok_or(damaged)?, rule(1).ok_or(damaged)?);
         // In a corner neither rule carries the wavenumber.
         let k2 = if beyond(0).and(beyond(1)).is_some() { medium.wavenumber2(point) } else { Complex64::ZERO };
-        let start = values.len();
+        let scale = (x.sizes[0] * z.sizes[1] + x.sizes[1] * z.sizes[0]).recip();
         for (i, j) in [1, 0, 2].into_iter().flat_map(|i| [1, 0, 2].map(|j| (i, j))) {
             // Places without a node, beyond the last ring or on a free surface, hold zero.
             if let Some(&node) = self.nodes.get(&[key(x.positions[i]), key(z.positions[j])]) {
                 columns.push(node);
-                values.push(x.stiffness[i] * z.mass[j] + x.mass[i] * (z.stiffness[j] - k2 * z.mass[j]));
+                values.push(scale * (x.stiffness[i] * z.mass[j] + x.mass[i] * (z.stiffness[j] - k2 * z.mass[j])));
             }
         }
-        let largest = values[start..].iter().map(|value| value.norm_sqr()).fold(0.0, f64::max).sqrt();
-        values[start..].iter_mut().for_each(|value| *value /= largest);
         Ok(())
     }
 }
@@ -118,6 +119,7 @@ fn outward_rules(rings: &[f64], lengths: &[Complex64], k2: Complex64) -> HashMap
             positions: [rings[ring - 1], rings[ring], rings.get(ring + 1).copied().unwrap_or(f64::INFINITY)],
             stiffness: [-before.inv(), before.inv() + length.inv(), -length.inv()],
             mass: [coupling, own + 0.25 * length, 0.25 * length],
+            sizes: [before.norm().recip() + length.norm().recip(), 0.25 * (before.norm() + length.norm())],
         };
         rules.insert(key(rings[ring]), rule);
         inner = (length, 0.25 * length, 0.25 * length);
@@ -155,7 +157,7 @@ impl Slice {
 impl Slices {
     /// Numerov's rule, generalised to any medium and spacing: exact for waves that run along the edge, and fitted
     /// to those that leave it at two angles.
-    fn rule(&mut self, medium: &Medium, three: &[Point], axis: usize) -> Rule {
+    fn rule(&mut self, [medium, placed]: [&Medium; 2], three: &[Point], axis: usize) -> Rule {
         let positions = [0, 1, 2].map(|i| three[i][axis]);
         let grid = medium.grid();
         let (origin, step) = (grid.low()[axis], [grid.dx, grid.dz][axis]);
@@ -175,13 +177,20 @@ impl Slices {
         let spacing = 0.5 * (positions[2] - positions[0]);
         let k2 = medium.wavenumber2(three[1]);
         // When the waves are long, what reaches the layer is mostly near field, with a negative k_n^2.
-        let steep = if k2.norm() * spacing * spacing > 0.1 { 0.85 * k2 } else { (-0.1 / (spacing * spacing)).into() };
+        let steep = if placed.wavenumber2(three[1]).norm() * spacing * spacing > 0.1 {
+            0.85 * k2
+        } else {
+            (-0.1 / (spacing * spacing)).into()
+        };
         let [grazing, oblique, normal] = [0.0, 0.5, 1.0].map(|share| self.exact_row(share * steep));
         // Scale the normal row by c and the oblique one by d so that grazing + c normal = d oblique, at the centre
         // and in the sum of the outer weights.
         let [g, o, n] = [grazing, oblique, normal].map(|row| [row[1], row[0] + row[2]]);
         let c = (o[0] * g[1] - o[1] * g[0]) / (o[1] * n[0] - o[0] * n[1]);
-        Rule { positions, stiffness: grazing, mass: [0, 1, 2].map(|i| (c * normal[i] - grazing[i]) / steep) }
+        let sum = |of: fn(&Slice) -> f64| self.0.each_ref().map(|slices| slices.iter().map(of).sum::<f64>());
+        let ([before, after], buoyancy) = (sum(|slice| slice.density), sum(|slice| slice.buoyancy));
+        let sizes = [before.recip() + after.recip(), 0.5 * (buoyancy[0] + buoyancy[1])];
+        Rule { positions, sizes, stiffness: grazing, mass: [0, 1, 2].map(|i| (c * normal[i] - grazing[i]) / steep) }
     }
 
     /// The three weights that annihilate both solutions of (b p')' + b (k^2 - k_n^2) p = 0.

@@ -4,9 +4,10 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::regularise::Regularisation;
 use crate::discretisation::Discretisation;
 use crate::error::Result;
-use crate::nodes::Frame;
+use crate::nodes::{Frame, Role};
 use crate::point::Point;
 
 /// Rows that share nothing, handed to a thread at once.
@@ -25,7 +26,18 @@ pub(crate) struct Site {
     pub spacing: f64,
 }
 
-/// Calls `work` on each tile, with a workspace that is reused. The tiles depend on the sites alone.
+/// Whether a node's row is fitted to local solutions, and not given by a formula.
+pub(super) fn is_fitted(problem: &Discretisation, node: usize) -> bool {
+    problem.nodes.role(node) == Role::Interior && Regularisation::inside(&problem.settings).is_none()
+}
+
+pub(super) fn fitted_sites(problem: &Discretisation) -> Vec<Site> {
+    let nodes = &problem.nodes;
+    let fitted = (0..nodes.points.len()).filter(|&node| is_fitted(problem, node));
+    fitted.map(|index| Site { index, centre: nodes.points[index], spacing: nodes.spacing[index] }).collect()
+}
+
+/// Calls `work` on each tile, with a workspace that is reused. The tiles do not depend on the number of threads.
 pub(crate) fn for_each_tile<W: Default + Send, T: Send>(
     problem: &Discretisation,
     sites: Vec<Site>,
@@ -61,12 +73,12 @@ fn split<'a>(sites: &'a mut [Site], place: &impl Fn(Point) -> Point, tiles: &mut
     let Frame { low, high } = Frame::around(sites.iter().map(|site| place(site.centre)));
     let spacing = tile_spacing(sites.iter().map(|site| site.spacing));
     let size = [0, 1].map(|axis| (high[axis] - low[axis]) / spacing);
-    let (axis, side) = (usize::from(size[1] > size[0]), SIDE);
-    if size[0] + size[1] <= 2.0 * side && (sites.len() <= MOST_ROWS || size[axis] < 1.0) {
+    let axis = usize::from(size[1] > size[0]);
+    if size[0] + size[1] <= 2.0 * SIDE && (sites.len() <= MOST_ROWS || size[axis] < 1.0) {
         return tiles.push(sites);
     }
     // The cut leaves a whole number of tiles on each side.
-    let pieces = (size[axis] / side).ceil().max(2.0);
+    let pieces = (size[axis] / SIDE).ceil().max(2.0);
     let middle = ((sites.len() as f64 * (0.5 * pieces).floor() / pieces) as usize).max(1);
     sites.select_nth_unstable_by(middle, |a, b| {
         place(a.centre)[axis].total_cmp(&place(b.centre)[axis]).then(a.index.cmp(&b.index))

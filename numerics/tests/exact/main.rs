@@ -1,5 +1,6 @@
 //! The numerics against exact fields and identities. No test here needs outside data.
 
+mod bands;
 mod derivatives;
 mod guides;
 mod identities;

@@ -60,6 +60,22 @@ fn a_changed_model_gives_its_own_exact_field_on_the_old_nodes() {
 }
 
 #[test]
+fn rows_that_a_changed_model_keeps_are_those_that_it_would_get() {
+    let control = Control::default();
+    let speed = |[x, z]: Point| 1500.0 + 0.4 * z + 100.0 * (x / 170.0).sin();
+    let before = model([3000.0, 1200.0], [20.0; 2], speed, None);
+    let first = Run::at(9.0).problem(&before);
+    for centre in [[700.0, 500.0], [2990.0, 10.0], [1610.0, 1190.0]] {
+        let bump = |at: Point| if distance(at, centre) < 30.0 { 400.0 } else { 0.0 };
+        let after = model([3000.0, 1200.0], [20.0; 2], |at| speed(at) + bump(at), None);
+        let kept = first.with_model(&after, control).unwrap();
+        let fresh = Problem::new(&after, first.nodes().clone(), first.settings(), control).unwrap();
+        assert!(stored::matrix(&kept).values() == stored::matrix(&fresh).values(), "{centre:?}");
+        assert!(stored::matrix(&kept).values() != stored::matrix(&first).values(), "{centre:?}");
+    }
+}
+
+#[test]
 fn what_does_not_belong_together_is_refused() {
     let (control, settings) = (Control::default(), SolveSettings::default());
     let ours = Run::at(4.0).problem(&sea(250.0));

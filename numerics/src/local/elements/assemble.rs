@@ -4,6 +4,7 @@
 //! where the mesh is not sheared, so an element may span any number of samples.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use num_complex::Complex64;
 use num_traits::Float;
@@ -21,6 +22,24 @@ type Moments<R> = [[R; MOMENTS]; MOMENTS];
 
 /// Real and imaginary parts, each as `[pair of shapes in x][pair of shapes in z]`.
 pub(super) type Element<R> = [[[R; 32]; MOST_SHAPES * MOST_SHAPES]; 2];
+
+/// Two of an element's shapes, numbered `[x][z]`, and the place of their entry in a flattened part of an [`Element`].
+pub(super) struct Pair {
+    pub shapes: [u8; 2],
+    pub entry: u16,
+}
+
+/// Each pair once, by the element's orders in x and z, less 1. One long loop is far quicker than four short ones.
+pub(super) static UPPER_PAIRS: LazyLock<[[Vec<Pair>; MOST_ORDER]; MOST_ORDER]> = LazyLock::new(|| {
+    let pairs = |nx: usize, nz: usize| {
+        let pair = |(first, second): (usize, usize)| Pair {
+            shapes: [first as u8, second as u8],
+            entry: (32 * (first / nz * nx + second / nz) + first % nz * nz + second % nz) as u16,
+        };
+        (0..nx * nz).flat_map(|first| (first..nx * nz).map(move |second| (first, second))).map(pair).collect()
+    };
+    std::array::from_fn(|x| std::array::from_fn(|z| pairs(x + 2, z + 2)))
+});
 
 /// The points at which the medium is read along one axis.
 #[derive(Default)]

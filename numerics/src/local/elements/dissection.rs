@@ -6,7 +6,7 @@ use std::ops::Range;
 use multiversion::multiversion;
 use num_complex::Complex64;
 
-use super::assemble::{Assembler, Element};
+use super::assemble::{Assembler, Element, Pair, UPPER_PAIRS};
 use super::front::{Fields, GROUP, Shape, eliminate, substitute, substitute_one};
 use super::mesh::Mesh;
 use super::number::{Number, Real};
@@ -239,7 +239,7 @@ fn add_elements<T: Number>(
     stride: usize,
 ) {
     let ([across, down], width) = (&mesh.axes, stride * T::LANES);
-    let mut element = Element::<T::Part>::default();
+    let (mut element, pairs) = (Element::<T::Part>::default(), &*UPPER_PAIRS);
     for at @ [i, j] in elements[0].clone().flat_map(|i| elements[1].clone().map(move |j| [i, j])) {
         let [nx, nz] = [across.order(i) + 1, down.order(j) + 1];
         let slots = |a: usize| &patch.slots[(across.unknowns[i] + a) * down.size() + down.unknowns[j]..][..nz];
@@ -250,13 +250,11 @@ fn add_elements<T: Number>(
         };
         element[..1 + usize::from(T::IS_COMPLEX)].iter_mut().for_each(|part| part[..nx * nx].fill(Default::default()));
         patch.assembler.element::<T>(table, mesh, at, &mut element);
-        for (a, b) in (0..nx).flat_map(|a| (a..nx).map(move |b| (a, b))) {
-            let (real, imaginary, columns) = (&element[0][a * nx + b], &element[1][a * nx + b], slots(b));
-            for (c, &row) in slots(a).iter().enumerate() {
-                for d in if a == b { c } else { 0 }..nz {
-                    add(row, columns[d], T::new(real[c * nz + d], imaginary[c * nz + d]));
-                }
-            }
+        let (mut places, [real, imaginary]) = ([FIXED; 32], element.each_ref().map(|part| part.as_flattened()));
+        (0..nx).for_each(|a| (a * nz..).zip(slots(a)).for_each(|(shape, &slot)| places[shape % 32] = slot));
+        for &Pair { shapes: [first, second], entry } in &pairs[nx - 2][nz - 2] {
+            let value = T::new(real[entry as usize], if T::IS_COMPLEX { imaginary[entry as usize] } else { real[0] });
+            add(places[first as usize % 32], places[second as usize % 32], value);
         }
         let on_rim = [i == 0, i + 1 == across.intervals(), j == 0, j + 1 == down.intervals()];
         for side in (0..4).filter(|&side| on_rim[side]) {

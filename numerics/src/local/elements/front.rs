@@ -48,7 +48,7 @@ fn add_products<T: Number>(
 
 /// Eliminates the pivots from `rows`, which has whole groups, and from any `loads`. `inverses` gets minus the
 /// inverse of each pivot.
-#[multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw+fma", "x86_64+avx2+fma"))]
 pub(super) fn eliminate<T: Number>(
     shape: Shape,
     rows: &mut [T::Pack],
@@ -114,7 +114,7 @@ pub(super) fn eliminate<T: Number>(
 
 /// Turns the pivots' reduced loads into their solution, given that of the front's other unknowns.
 /// `rows` holds the pivots' rows in whole groups.
-#[multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw+fma", "x86_64+avx2+fma"))]
 pub(super) fn substitute<T: Number>(
     shape: Shape,
     rows: &[T::Pack],

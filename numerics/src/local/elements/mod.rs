@@ -9,6 +9,7 @@ mod number;
 mod patch;
 mod point_source;
 mod refine;
+mod resonance;
 mod rim;
 
 pub(crate) use patch::{Patch, Tile};

@@ -7,7 +7,7 @@ use super::dissection::Dissection;
 use super::mesh::{GRADING, Mesh, Reach};
 use super::number::Number;
 use super::refine::{Mesher, Resolution};
-use super::rim;
+use super::{resonance, rim};
 use crate::local::harmonics::LEAST_PHASE;
 use crate::local::scalar::Scalar;
 use crate::local::solutions::{Solutions, Values};
@@ -18,8 +18,6 @@ use crate::point::Point;
 const LEAST_GROWTH: f64 = 150.0;
 /// How far a patch reaches past its points, in spacings.
 pub(super) const MARGIN: f64 = 0.5;
-/// How many times weaker than the average [`damp_resonances`] leaves the strongest solution, in mean square.
-const DAMPING: f64 = 10.0;
 
 /// The points at which a tile's solutions are wanted.
 pub(crate) struct Tile<'a> {
@@ -74,9 +72,11 @@ pub(crate) struct Patch {
 }
 
 impl Patch {
-    /// Solutions of the real medium that are driven from the rim of a patch around the tile.
-    pub fn solutions(&mut self, table: &Table, tile: &Tile, out: &mut Solutions) {
-        let mut mesh = self.mesher.mesh(table, tile.points, None, MARGIN * tile.spacing, tile.resolution);
+    /// Solutions of the real medium that are driven from the rim of a patch around the tile, at the frequency of each
+    /// table. They share the mesh of the last and highest.
+    pub fn solutions(&mut self, tables: &[Table], tile: &Tile, out: &mut [Solutions]) {
+        let mut mesh =
+            self.mesher.mesh(&tables[tables.len() - 1], tile.points, None, MARGIN * tile.spacing, tile.resolution);
         let radii = |closest: f64| {
             std::iter::successors(Some(0.25 * tile.spacing), |radius| Some(radius / GRADING))
                 .take_while(|&radius| GRADING * radius > closest)
@@ -90,16 +90,36 @@ impl Patch {
         }
         let reaches: Vec<_> =
             tile.points.iter().enumerate().map(|(n, &point)| mesh.reach(point, n >= tile.first_slope)).collect();
-        let job = Job { table, tile, mesh: &mesh, reaches: &reaches };
-        (out.count, out.is_real) = (tile.count, table.medium.is_lossless());
-        if out.is_real {
-            job.run(self.real.get_or_insert_default(), &mut out.real);
-        } else if !(tile.allows_single(0.0)
-            && tile.allows_single(job.run(self.single.get_or_insert_default(), &mut out.complex)))
-        {
-            job.run(self.double.get_or_insert_default(), &mut out.complex);
+        for (table, out) in tables.iter().zip(out) {
+            let job = Job { table, tile, mesh: &mesh, reaches: &reaches };
+            out.count = tile.count;
+            if table.medium.is_lossless() {
+                job.run(self.real.get_or_insert_default(), &mut out.real);
+                resonance::damp(&mut out.real, tile.count, tile.first_slope);
+                measure(&out.real, tile.count, &mut out.sizes);
+                continue;
+            }
+            if !(tile.allows_single(0.0)
+                && tile.allows_single(job.run(self.single.get_or_insert_default(), &mut out.complex)))
+            {
+                job.run(self.double.get_or_insert_default(), &mut out.complex);
+            }
+            measure(&out.complex, tile.count, &mut out.sizes);
         }
     }
+}
+
+/// The sum of the squared sizes of the `count` values at each point.
+fn measure<S: Scalar>(values: &[S], count: usize, sizes: &mut Vec<f64>) {
+    let size = |point: &[S]| {
+        let mut sums = [0.0; 4];
+        for four in point.as_chunks::<4>().0 {
+            (0..4).for_each(|lane| sums[lane] += (four[lane].conj() * four[lane]).re());
+        }
+        sums.iter().sum::<f64>()
+    };
+    sizes.clear();
+    sizes.extend(values.chunks_exact(count).map(size));
 }
 
 struct Job<'a> {
@@ -120,9 +140,6 @@ impl Job<'_> {
         reaches.iter().for_each(|[x, z]| wanted[x.interval * mesh.axes[1].intervals() + z.interval] = true);
         let growth = patch.solve(table, mesh, &wanted);
         evaluate(patch, self, out);
-        if !T::IS_COMPLEX {
-            damp_resonances(out, tile.count, tile.first_slope);
-        }
         if out.iter().all(|value| value.is_finite()) { growth } else { f64::INFINITY }
     }
 }
@@ -141,39 +158,6 @@ fn evaluate<T: Number, S: Scalar>(patch: &Dissection<T>, job: &Job, out: &mut Va
                 },
             );
             out.extend((0..T::LANES).map(|lane| S::narrow(T::lane(&sum, lane).widen())));
-        }
-    }
-}
-
-/// A rigid rim makes a few combinations of the solutions far stronger than the rest. This multiplies the solutions by
-/// the inverse Cholesky factor of I + G / g, G being their Gram matrix on the first `points`, which leaves none stronger
-/// than g.
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn damp_resonances<S: Scalar>(values: &mut [S], count: usize, points: usize) {
-    let scale = DAMPING * count as f64 / points as f64;
-    let mut factor = vec![0.0; count * count];
-    for (i, row) in factor.chunks_exact_mut(count).enumerate() {
-        for point in values.chunks_exact(count).take(points) {
-            let own = scale * point[i].re();
-            row[i / 4 * 4..]
-                .iter_mut()
-                .zip(&point[i / 4 * 4..])
-                .for_each(|(sum, value)| *sum = own.mul_add(value.re(), *sum));
-        }
-        row[i] += 1.0;
-    }
-    for i in 0..count {
-        let (pivot, later) = factor[i * count..].split_at_mut(count);
-        let root = pivot[i].max(1.0).sqrt();
-        pivot[i..].iter_mut().for_each(|value| *value /= root);
-        pivot[..=i].fill(0.0);
-        for (j, row) in (i + 1..).zip(later.chunks_exact_mut(count)) {
-            row[j..].iter_mut().zip(&pivot[j..]).for_each(|(value, along)| *value -= pivot[j] * along);
-        }
-        for point in values.chunks_exact_mut(count) {
-            point[i] *= root.recip();
-            let own = point[i];
-            point[i / 4 * 4..].iter_mut().zip(&pivot[i / 4 * 4..]).for_each(|(value, &along)| *value -= own * along);
         }
     }
 }

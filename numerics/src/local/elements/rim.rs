@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use multiversion::multiversion;
 use num_complex::Complex64;
 
 use super::basis::shapes;
@@ -49,6 +50,7 @@ pub(super) fn close<T: Number>(patch: &mut Dissection<T>, mesh: &Mesh, wavenumbe
 
 /// Loads the rim with `count` waves along it, of ever more cycles. Those that are shorter than the medium's own excite
 /// only the rim's surroundings, and are made weaker.
+#[multiversion(targets("x86_64+avx2+fma"))]
 pub(super) fn drive<T: Number>(patch: &mut Dissection<T>, mesh: &Mesh, wavenumber: f64, count: usize) {
     let measure = |piece: Piece| {
         let (buoyancy, k) = patch.assembler.typical(piece.element);

@@ -33,7 +33,7 @@ const TRUNCATION: f64 = 0.2;
 
 /// Evenly spaced complex frequencies, and the way back from them to a record.
 #[derive(Clone)]
-pub(crate) struct Band {
+pub(crate) struct Comb {
     record: Record,
     /// In 1/s.
     pub damping: f64,
@@ -47,7 +47,7 @@ pub(crate) struct Band {
     gains: Vec<f64>,
 }
 
-impl Band {
+impl Comb {
     /// `start` is when the wavelet begins. The period is stretched to hold two arrivals, in seconds: by up to one record
     /// length for the first, and by up to two for the second, after which 0.25% and 0.03% of them are left by default.
     pub fn new(record: Record, start: f64, arrivals: [f64; 2], tolerance: f64) -> Self {
@@ -135,11 +135,11 @@ mod tests {
     /// The wavelet itself, by way of its spectrum, and the highest frequency used.
     fn rebuilt(wavelet: &Wavelet, tolerance: f64) -> (Vec<f64>, f64) {
         let [start, end] = wavelet.extent();
-        let band = Band::new(RECORD, start, [end; 2], tolerance);
-        let mut spectrum = band.spectrum(wavelet);
-        spectrum.truncate(band.needed(&spectrum, tolerance));
-        let top = band.frequency(spectrum.len() - 1).hz;
-        (band.trace(spectrum.into_iter()), top)
+        let comb = Comb::new(RECORD, start, [end; 2], tolerance);
+        let mut spectrum = comb.spectrum(wavelet);
+        spectrum.truncate(comb.needed(&spectrum, tolerance));
+        let top = comb.frequency(spectrum.len() - 1).hz;
+        (comb.trace(spectrum.into_iter()), top)
     }
 
     fn misfit(trace: &[f64], exact: impl Fn(f64) -> f64) -> f64 {
