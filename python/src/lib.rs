@@ -11,31 +11,22 @@ mod keywords;
 mod memory;
 mod model;
 mod modelling;
+mod program;
 mod solver;
 mod spelling;
 mod stage_file;
 
-use std::ffi::OsString;
-use std::path::PathBuf;
-
-use pyo3::prelude::*;
-
-#[pyfunction]
-fn command_line(py: Python, program: PathBuf, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| besselwave::embedding::command_line(program, arguments))
-}
-
-#[pymodule]
+#[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
     use crate::{
-        command_line,
         gathers::gathers,
         geometry::Geometry,
         jacobian::Jacobian,
         memory::{free_memory, require_memory},
         model::{Model, read_model, unit_size},
         modelling::data,
+        program::command_line,
         solver::Solver,
         stage_file::{describe_file, read_dataset},
     };
