@@ -125,7 +125,7 @@ impl Variable {
     /// MATLAB stores whole numbers in the smallest type that holds them, whatever the array's class.
     fn array(&self) -> Result<Array> {
         use SampleType::*;
-        let Matrix { shape, mut rest, .. } = self.open(u64::MAX)?.ok_or_else(damaged)?;
+        let Matrix { class, shape, mut rest, .. } = self.open(u64::MAX)?.ok_or_else(damaged)?;
         let (code, samples) = rest.next()?;
         let kind = match code {
             1..=7 => [I8, U8, I16, U16, I32, U32, F32][code as usize - 1],
@@ -136,7 +136,7 @@ impl Variable {
             _ => return Err(damaged()),
         };
         let total = samples.len() / kind.size();
-        let is_text = code == 16;
+        let is_text = class == CHARACTERS && code == 16;
         if !is_text && shape.iter().try_fold(1, |total: usize, &length| total.checked_mul(length)) != Some(total) {
             return Err(damaged());
         }

@@ -31,6 +31,7 @@ fn lists_in_any_order_of_lines_and_columns() {
         list("", |x, z, v| format!("{x}\t-{z}\t{v}")),
         list("", |x, z, v| format!("{x} 0 {z} {v}")),
         list("# z x v", |x, z, v| format!("{z} {x} {v}")),
+        list("x,z,vp\n-,-,-", |x, z, v| format!("{x},{z},{v}")),
         list("x,y,z", |x, z, v| format!("{x},-{z},{v}")),
         list("Vs,Vp,Elevation,Distance", |x, z, v| format!("900,{v},-{z},{x}")),
         list("X (km);Depth (m);Vp (km/s)", |x, z, v| format!("{};{z};{}", x / 1e3, v / 1e3).replace('.', ",")),

@@ -95,7 +95,8 @@ impl Neighbours<'_> {
     pub fn meshes(&self, shape: &[usize]) -> [Option<Coordinate>; 2] {
         let mut found = [None, None];
         for (path, _) in self.arrays().filter(|(path, own)| own == shape && is_axis_name(base_name(path))).take(4) {
-            let Ok(array) = self.collection.array(path) else { continue };
+            // A damaged file may hold another array of the same name.
+            let Some(array) = self.collection.array(path).ok().filter(|array| array.shape == shape) else { continue };
             let at = |i, j| plain(if array.column_major { array.traces.value(j, i) } else { array.traces.value(i, j) });
             let edges: [Vec<f64>; 2] =
                 [(0..shape[0]).map(|i| at(i, 0)).collect(), (0..shape[1]).map(|j| at(0, j)).collect()];

@@ -71,7 +71,7 @@ impl List {
         let places = [x, z, value_column(&header, [x, z], hints)?];
         let mut labels = places.map(|column| Label::named(&header.cells[column]));
         let mut rows = sheet.rows().skip_while(|row| row.line <= header.line).peekable();
-        let is_unit = |cell: &String| Unit::parse(cell).is_some() || cell.starts_with(['(', '[']);
+        let is_unit = |cell: &String| Unit::parse(cell).is_some() || cell == "-" || cell.starts_with(['(', '[']);
         if let Some(units) = rows.next_if(|row| row.numbers() == 0 && row.cells.iter().any(is_unit)) {
             for (label, column) in labels.iter_mut().zip(places) {
                 let unit = units.cells.get(column).map(|cell| cell.trim_matches(['(', ')', '[', ']']));

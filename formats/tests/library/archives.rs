@@ -93,3 +93,17 @@ fn a_huge_shape_in_a_small_file_is_refused() {
     let header = b"n1=1e15 n2=1e15 data_format=native_float in=stdin\n\x0c\x0c\x04data";
     assert_refused(section(header.to_vec(), &Hints::default()), "cut short");
 }
+
+#[test]
+fn a_matlab_mesh_with_too_few_samples_is_passed_over() {
+    let variable = |name: u8, kind: u32, data: &[u32]| {
+        let start = [14, 48 + 4 * data.len() as u32, 6, 8, 7, 0, 5, 8, 3, 2, 0x1_0001, name.into()];
+        [&start[..], &[kind, 4 * data.len() as u32], data].concat()
+    };
+    // The mesh's type is UTF-8, whose length no shape tells.
+    let words = [variable(b'v', 7, &MODEL.map(f32::to_bits)), variable(b'X', 16, &[1, 2])].concat();
+    let bytes =
+        format!("{:124}\0\x01IM", "MATLAB 5.0").bytes().chain(words.into_iter().flat_map(u32::to_le_bytes)).collect();
+    let read = section(bytes, &Hints::default()).unwrap();
+    assert!(values(&read) == MODEL && read.x.step.is_err());
+}
