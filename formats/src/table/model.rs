@@ -73,7 +73,8 @@ impl Edge {
         let change = |line: usize| mean(&|place| (at(line, place) - at(line + 1, place)).abs());
         // The next lines of a narrow table may be other properties, which are unlike each other too.
         let is_abrupt = || lines <= WIDEST_PROFILE || change(0) > 5.0 * change(1) || change(1).is_nan();
-        let stands_apart = lines > 1 && !(change(0) <= 0.05 * mean(&|place| at(1, place).abs())) && is_abrupt();
+        let is_like_next = || change(0) <= 0.05 * mean(&|place| at(1, place).abs());
+        let stands_apart = lines > 1 && !is_like_next() && is_abrupt();
         Self { values: (1..length).map(|place| at(0, place)).collect(), corner: at(0, 0), stands_apart }
     }
 
