@@ -32,6 +32,8 @@ pub(crate) struct Accuracy {
     share: f64,
     /// The same for the tolerance alone.
     asked: f64,
+    /// A factor on the error of finite elements.
+    slack: f64,
 }
 
 impl Accuracy {
@@ -39,7 +41,12 @@ impl Accuracy {
     pub fn new(tolerance: Option<f64>, ppw: f64) -> Self {
         let given = tolerance.map(|tolerance| tolerance / DEFAULT_TOLERANCE);
         let share = (DEFAULT_PPW / ppw).powi(ORDER).min(given.unwrap_or(f64::INFINITY)).clamp(1e-3, 10.0);
-        Self { share, asked: given.unwrap_or(1.0) }
+        Self { share, asked: given.unwrap_or(1.0), slack: 1.0 }
+    }
+
+    /// The same with coarser elements, for fields that are only integrated: their errors do not add up along a path.
+    pub fn for_integrals(self) -> Self {
+        Self { slack: 5.0, ..self }
     }
 
     /// What an absorbing layer may return.
@@ -50,7 +57,7 @@ impl Accuracy {
     /// The r.m.s. error of finite elements in a field of unit size. Where tiles meet, it scatters.
     pub fn elements(self) -> f64 {
         // At a loose tolerance the few nodes limit the error, and the elements can give way faster.
-        (2e-4 * self.share * self.share.max(1.0).powf(0.4)).min(2e-3)
+        (2e-4 * self.slack * self.share * self.share.max(1.0).powf(0.4)).min(2e-3)
     }
 
     /// The most unknowns that elements get along one radian, however fine the medium's layers.

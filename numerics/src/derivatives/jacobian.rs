@@ -12,10 +12,12 @@ use super::quadrature::Quadrature;
 use super::samples::Samples;
 use super::shots::Shots;
 use crate::control::{Control, Step};
+use crate::discretisation::Discretisation;
 use crate::error::{Error, Mismatch, Result, require};
 use crate::local::{Centre, Stencil};
 use crate::operators::{Injection, Operator, Sampling, require_length};
 use crate::point::Point;
+use crate::problem::Problem;
 use crate::settings::{Boundary, Component};
 use crate::solver::Solver;
 
@@ -67,9 +69,10 @@ impl Jacobian {
         let shots = Shots::new(model, sources, receivers)?;
         control.run(|| {
             let reached = only.map(|only| Samples::new(problem, None).with_air(only));
-            let quadrature = Quadrature::new(problem, reached.as_deref(), control)?;
+            let rough = &rough_problem(&solver);
+            let quadrature = Quadrature::new(rough, reached.as_deref(), control)?;
             let emitters = Emitters::new(&problem.discretisation, &shots.receivers, solver.settings().component);
-            let listeners = Listeners::new(problem, &emitters, Some(&quadrature), control)?;
+            let listeners = Listeners::new(rough, &emitters, Some(&quadrature), control)?;
             let wanted = wanted_nodes(&solver, &quadrature, &shots.receivers);
             Ok(Self {
                 solver: solver.clone(),
@@ -84,15 +87,21 @@ impl Jacobian {
     }
 
     /// An approximation to the Jacobian of a nearby model, for far less work. `solver` must come from
-    /// [`Problem::with_model`](crate::Problem::with_model). Fields and data are that model's own, but how the fields
+    /// [`Problem::with_model`]. Fields and data are that model's own, but how the fields
     /// are read between the nodes stays as it was.
     pub fn with_solver(&self, solver: Arc<Solver>, control: Control) -> Result<Self> {
+        let moved = self.with_solver_alone(solver)?;
+        let listeners = control.run(|| Listeners::new(&rough_problem(&moved.solver), &self.emitters, None, control))?;
+        Ok(Self { listeners: Listeners { near: self.listeners.near.clone(), ..listeners }.into(), ..moved })
+    }
+
+    /// The same for no work at all, where the speeds about the receivers have hardly changed. The derivatives are off
+    /// by one or two times the share that those have changed by; the data are exact.
+    pub fn with_solver_alone(&self, solver: Arc<Solver>) -> Result<Self> {
         let nodes = [&solver, &self.solver].map(|solver| &solver.problem().discretisation.nodes);
         let same = Arc::ptr_eq(nodes[0], nodes[1]) && solver.settings() == self.solver.settings();
         require(same, || Mismatch::Operator.into())?;
-        let listeners = control.run(|| Listeners::new(solver.problem(), &self.emitters, None, control))?;
-        let listeners = Listeners { near: self.listeners.near.clone(), ..listeners }.into();
-        Ok(Self { solver, listeners, ..self.clone() })
+        Ok(Self { solver, ..self.clone() })
     }
 
     /// The factors that it uses.
@@ -308,6 +317,18 @@ impl Jacobian {
             sums.iter_mut().zip(chunk * CHUNK..).for_each(|(sum, point)| work(point, sum, &mut room));
         });
     }
+}
+
+/// The solver's problem, with the coarser elements that integrals allow. A geophone's two poles would magnify their errors.
+fn rough_problem(solver: &Solver) -> Problem {
+    let problem = solver.problem();
+    if solver.settings().component != Component::Pressure {
+        return problem.clone();
+    }
+    let (mut rough, mut discretisation) = (problem.clone(), Discretisation::clone(&problem.discretisation));
+    discretisation.accuracy = discretisation.accuracy.for_integrals();
+    rough.discretisation = discretisation.into();
+    rough
 }
 
 /// The nodes that the quadrature or any receiver reads, and each node's place among them.

@@ -127,7 +127,6 @@ fn what_born_modelling_leaves_of_a_change_is_of_second_order() {
         let left = |moved: &[Complex64], step: f64| norm((0..data.len()).map(|n| moved[n] - data[n] - step * born[n]));
         let order = (left(&far, 120.0) / left(&near, 30.0)).log(4.0);
         let central: Vec<Complex64> = near.iter().zip(&back).map(|(a, b)| (a - b) / 60.0).collect();
-        eprintln!("order {order}, difference {}", difference(&born, &central));
         assert!((1.8..2.2).contains(&order) && difference(&born, &central) < 0.02);
     }
 }
@@ -158,6 +157,5 @@ fn a_nearby_model_borrows_the_quadrature_but_records_its_own_data() {
     assert!(difference(&seen, &data) < 1e-3);
     scene.problem = borrowed.solver().problem().clone();
     let own = scene.jacobian(None).apply_transposed(&data).unwrap();
-    eprintln!("borrowed {}", difference(&gradient, &own));
     assert!(difference(&gradient, &own) < 0.01);
 }
