@@ -31,6 +31,24 @@ pub enum Error {
     LongPeriod { period: f64, longest: f64 },
     /// The wavelet reaches `hz`, which samples `dt` apart cannot hold.
     Aliased { hz: f64, dt: f64 },
+    /// There are observed data for `given` frequencies, but `wanted` are listed, or none.
+    ObservedFrequencies { given: usize, wanted: usize },
+    /// This frequency, in hertz, is listed twice.
+    RepeatedFrequency(f64),
+    /// A frequency has `given` observed values, which is not `shots` times `channels`.
+    ObservedShape { given: usize, shots: usize, channels: usize },
+    /// At this frequency every trace is missing, zero or without weight.
+    NothingToFit(f64),
+    /// A stage lists a frequency, `hz`, that the data lack. They have this `nearest` one.
+    UnknownFrequency { hz: f64, nearest: f64 },
+    /// The mask has `given` values for the model's `wanted` samples.
+    MaskShape { given: usize, wanted: usize },
+    /// The mask and the ranges leave no sample free to change.
+    NothingToChange,
+    /// Most of the starting model, whose `speeds` span this range, lies outside the `bounds`.
+    OutsideBounds { speeds: [f64; 2], bounds: [f64; 2] },
+    /// A checkpoint is not of this inversion.
+    ForeignCheckpoint,
 }
 
 /// A value, or the reason for refusing it.
@@ -41,10 +59,14 @@ pub(crate) fn require(holds: bool, error: Error) -> Result<()> {
     if holds { Ok(()) } else { Err(error) }
 }
 
+/// Refuses a setting's value unless the condition holds.
+pub(crate) fn setting(holds: bool, name: &'static str, value: impl ToString, expected: &'static str) -> Result<()> {
+    require(holds, numerics::Error::Setting { name, value: value.to_string(), expected }.into())
+}
+
 /// Refuses a setting that is not a finite number above 0.
 pub(crate) fn positive(name: &'static str, value: f64, expected: &'static str) -> Result<f64> {
-    let refusal = numerics::Error::Setting { name, value: value.to_string(), expected };
-    require(value.is_finite() && value > 0.0, refusal.into()).map(|()| value)
+    setting(value.is_finite() && value > 0.0, name, value, expected).map(|()| value)
 }
 
 pub(crate) const SECONDS: &str = "a number of seconds above 0";
@@ -85,6 +107,50 @@ impl Error {
                  frequencies with {peak} or {highest}",
                 0.5 / dt
             ),
+            Self::ObservedFrequencies { given, wanted } => {
+                format!(
+                    "there are observed data for {given} frequencies, and {wanted} are listed; give one or more, each with its data"
+                )
+            }
+            Self::RepeatedFrequency(hz) => format!("the observed data list {hz} Hz twice; remove one"),
+            Self::ObservedShape { given, shots, channels } => format!(
+                "the observed data have {given} values at a frequency, but there are {shots} sources with up to {channels} \
+                 receivers; give them as [frequency, source, receiver]"
+            ),
+            Self::NothingToFit(hz) => format!(
+                "at {} Hz every observed trace is missing, zero or outside the offsets; check the data, {} and {}, \
+                 which are in metres",
+                *hz as f32,
+                spell("min-offset", None),
+                spell("max-offset", None)
+            ),
+            Self::UnknownFrequency { hz, nearest } => {
+                format!(
+                    "{} lists {hz} Hz, which the data lack; the nearest is {} Hz",
+                    spell("stages", None),
+                    *nearest as f32
+                )
+            }
+            Self::MaskShape { given, wanted } => {
+                format!(
+                    "{} has {given} values, but the model has {wanted} samples; give one for each",
+                    spell("mask", None)
+                )
+            }
+            Self::NothingToChange => format!(
+                "no sample of the model is free to change; check {} and {}, which are in metres, and {}, which is 0 where \
+                 the model is held",
+                spell("x-range", None),
+                spell("z-range", None),
+                spell("mask", None)
+            ),
+            Self::OutsideBounds { speeds: [slowest, fastest], bounds: [low, high] } => format!(
+                "the starting model's speeds are {slowest:.0} to {fastest:.0} m/s, mostly outside the bounds of {low} to \
+                 {high}; give {} and {} in m/s",
+                spell("min-speed", None),
+                spell("max-speed", None)
+            ),
+            Self::ForeignCheckpoint => "the saved state belongs to another inversion; start afresh".into(),
         }
     }
 }

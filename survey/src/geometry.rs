@@ -69,9 +69,8 @@ impl Geometry {
     }
 
     /// The longest distance from a source to one of its receivers.
-    pub(crate) fn longest_offset(&self) -> f64 {
-        let offsets =
-            self.shots().flat_map(|([x, z], receivers)| receivers.iter().map(move |r| (r[0] - x).hypot(r[1] - z)));
+    pub fn longest_offset(&self) -> f64 {
+        let offsets = self.shots().flat_map(|(source, receivers)| receivers.iter().map(move |&at| offset(source, at)));
         offsets.fold(0.0, f64::max)
     }
 
@@ -90,6 +89,11 @@ impl Geometry {
         let picks = shots.map(|shot| self.receivers(shot).iter().map(&mut place).collect()).collect();
         Spread { points, picks, channels }
     }
+}
+
+/// The distance from a source to a receiver.
+pub fn offset(source: Point, receiver: Point) -> f64 {
+    (receiver[0] - source[0]).hypot(receiver[1] - source[1])
 }
 
 impl Spread {
