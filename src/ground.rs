@@ -14,8 +14,12 @@ pub fn first_row_below(grid: Grid, depth: f64) -> usize {
 
 /// The ground at each column; empty without topography.
 pub fn points(model: &Model) -> Vec<Point> {
-    let grid = model.grid();
-    model.surface().unwrap_or_default().iter().enumerate().map(|(column, &depth)| [grid.x(column), depth]).collect()
+    along(model.grid(), model.surface().unwrap_or_default())
+}
+
+/// The same from a depth for each column.
+pub fn along(grid: Grid, depths: &[f64]) -> Vec<Point> {
+    depths.iter().enumerate().map(|(column, &depth)| [grid.x(column), depth]).collect()
 }
 
 /// One of the model's properties with 0 above the ground, so that a file without a surface still shows where it is.

@@ -41,6 +41,7 @@ mod invocation;
 mod limits;
 #[path = "released/mod.rs"]
 pub mod numerics;
+mod observed;
 mod pipeline;
 mod spelling;
 mod store;

@@ -37,6 +37,22 @@ pub fn number(value: f64) -> String {
     }
 }
 
+/// "4.31%", from a share.
+pub fn percent(share: f64) -> String {
+    format!("{}%", rounded(100.0 * share))
+}
+
+/// "3, 4.5 Hz", or "40 frequencies from 1 to 20 Hz".
+pub fn hertz(frequencies: &[numerics::Frequency]) -> String {
+    let mut all: Vec<f32> = frequencies.iter().map(|it| format!("{:.3e}", it.hz).parse().unwrap_or(f32::NAN)).collect();
+    all.sort_by(f32::total_cmp);
+    all.dedup();
+    match all[..] {
+        [low, .., high] if all.len() > 10 => format!("{} from {low} to {high} Hz", counted(all.len(), "frequency")),
+        _ => format!("{} Hz", all.iter().map(f32::to_string).collect::<Vec<_>>().join(", ")),
+    }
+}
+
 /// "1.5 GB", in powers of 1000.
 pub fn bytes(bytes: f64) -> String {
     let mut value = bytes;

@@ -223,7 +223,7 @@ impl Traces {
         &self.bytes[self.start(trace)..][..self.samples * self.encoding.kind.size()]
     }
 
-    fn decode(&self, trace: usize, first_sample: usize, out: &mut [f64]) {
+    pub(crate) fn decode(&self, trace: usize, first_sample: usize, out: &mut [f64]) {
         self.encoding.decode(&self.stored(trace)[first_sample * self.encoding.kind.size()..], out);
         if let Some(weights) = &self.weights {
             Conversion::Linear { scale: weights[self.place(trace)], offset: 0.0 }.apply(out);
@@ -260,6 +260,11 @@ impl Traces {
         all
     }
 
+    /// Lets these traces of a mapped file leave memory.
+    pub(crate) fn release(&self, traces: Range<usize>) {
+        self.bytes.release(self.start(traces.start)..self.start(traces.end));
+    }
+
     /// Copies a window, as `[trace][sample]`.
     pub(crate) fn read(&self, traces: Range<usize>, samples: Range<usize>, out: &mut [f32]) {
         let per_block = BLOCK.div_ceil(samples.len());
@@ -272,7 +277,7 @@ impl Traces {
                 out.iter_mut().zip(&buffer).for_each(|(out, &value)| *out = value as f32);
             }
             // The file leaves memory as the copy grows, so the peak stays near the size of one of them.
-            self.bytes.release(self.start(first)..self.start(last));
+            self.release(first..last);
         });
     }
 

@@ -6,7 +6,7 @@ use plotters::style::{BLACK, RGBColor, WHITE};
 
 use crate::canvas::{self, ABOVE, BELOW, Canvas, Frame, OVERSAMPLING, Side};
 use crate::pixels::Pixels;
-use crate::{Axis, Field, Point, Result, Scale, span};
+use crate::{Axis, Field, Palette, Point, Result, Scale, span};
 
 const BAR_GAP: i32 = 20;
 const BAR_WIDTH: i32 = 20;
@@ -42,6 +42,17 @@ pub struct Section<'a> {
     markers: Vec<(&'a [Point], Marker)>,
 }
 
+/// Where a section's parts lie in the picture.
+struct Layout {
+    x: Axis,
+    y: Axis,
+    frame: Frame,
+    bar: Frame,
+    key: Option<(Axis, Palette)>,
+    /// The lower right one, with the margins.
+    corner: [i32; 2],
+}
+
 impl<'a> Section<'a> {
     /// An empty section in which a unit is as long on both axes.
     pub fn new(title: &str, x: Axis, y: Axis) -> Self {
@@ -58,6 +69,10 @@ impl<'a> Section<'a> {
             dots,
             markers,
         }
+    }
+
+    pub fn titled(self, title: &str) -> Self {
+        Self { title: title.to_owned(), ..self }
     }
 
     /// The picture's width in pixels, from 500 to 8000. A tall section comes out narrower.
@@ -97,6 +112,24 @@ impl<'a> Section<'a> {
     }
 
     pub fn png(&self) -> Result<Vec<u8>> {
+        Self::stack(std::slice::from_ref(self))
+    }
+
+    /// One picture of sections above one another.
+    pub fn stack(sections: &[Self]) -> Result<Vec<u8>> {
+        let (mut layouts, mut size) = (Vec::new(), [500, 0]);
+        for section in sections {
+            let layout = section.lay_out(size[1]);
+            size = [size[0].max(layout.corner[0]), layout.corner[1]];
+            layouts.push(layout);
+        }
+        canvas::png(size[0], size[1], |canvas| {
+            sections.iter().zip(&layouts).try_for_each(|(section, layout)| section.draw(canvas, layout))
+        })
+    }
+
+    /// For a place `top` pixels down the picture.
+    fn lay_out(&self, top: i32) -> Layout {
         let aspect = self.aspect.unwrap_or(self.y.length() / self.x.length());
         let width = f64::from(self.width - if self.heat.is_some() { 230 } else { 120 });
         let height = (width * aspect).min(0.85 * width).round().max(8.0);
@@ -104,7 +137,7 @@ impl<'a> Section<'a> {
 
         let x = self.x.clone().with_ticks(width as usize / 90);
         let y = self.y.clone().with_ticks(height as usize / 50);
-        let frame = Frame { left: canvas::axis_margin(&y), top: ABOVE, width, height };
+        let frame = Frame { left: canvas::axis_margin(&y), top: top + ABOVE, width, height };
         let bar = Frame { left: frame.right() + BAR_GAP, width: BAR_WIDTH, height: height.max(SHORTEST_BAR), ..frame };
         let key = self
             .heat
@@ -114,19 +147,20 @@ impl<'a> Section<'a> {
             Some((axis, _)) => (bar.right() + canvas::axis_margin(axis), (height + BELOW).max(bar.height + 20)),
             None => (frame.right() + 30, height + BELOW),
         };
+        Layout { x, y, frame, bar, key, corner: [right, frame.top + bottom] }
+    }
 
-        canvas::png(right.max(500), ABOVE + bottom, |canvas| {
-            canvas.fill(frame, self.paint(frame)?)?;
-            canvas.axes(frame, Some(&x), (&y, Side::Left), false)?;
-            if let Some((axis, palette)) = &key {
-                let (columns, rows) = ((bar.width * OVERSAMPLING) as usize, bar.height * OVERSAMPLING);
-                let colour = |row: i32| palette.colour(1.0 - f64::from(row) / f64::from(rows - 1));
-                canvas.fill(bar, (0..rows).flat_map(|row| std::iter::repeat_n(colour(row), columns)).collect())?;
-                canvas.axes(bar, None, (axis, Side::Right), false)?;
-            }
-            self.mark(canvas, frame)?;
-            canvas.title(frame, &self.title)
-        })
+    fn draw(&self, canvas: &Canvas, &Layout { ref x, ref y, frame, bar, ref key, .. }: &Layout) -> Result<()> {
+        canvas.fill(frame, self.paint(frame)?)?;
+        canvas.axes(frame, Some(x), (y, Side::Left), false)?;
+        if let Some((axis, palette)) = key {
+            let (columns, rows) = ((bar.width * OVERSAMPLING) as usize, bar.height * OVERSAMPLING);
+            let colour = |row: i32| palette.colour(1.0 - f64::from(row) / f64::from(rows - 1));
+            canvas.fill(bar, (0..rows).flat_map(|row| std::iter::repeat_n(colour(row), columns)).collect())?;
+            canvas.axes(bar, None, (axis, Side::Right), false)?;
+        }
+        self.mark(canvas, frame)?;
+        canvas.title(frame, &self.title)
     }
 
     /// The frame's oversampled pixels.

@@ -11,7 +11,9 @@ use serde_json::{Map, Value, json};
 use super::report;
 use crate::error::Result;
 use crate::ingest::{self, IngestSettings};
+use crate::store::fit::FitFile;
 use crate::store::model::ModelFile;
+use crate::store::share::Share;
 use crate::store::weights::WeightsFile;
 use crate::store::{self, Diagnostics, Kind, Record, Results};
 use crate::{component, ground, units};
@@ -48,6 +50,10 @@ pub fn run(args: Args) -> Result<()> {
         Kind::Nodes => facts.nodes(path)?,
         Kind::Weights => facts.weights(path)?,
         Kind::Field | Kind::Data => facts.results(path)?,
+        Kind::Gradient | Kind::Image => facts.section(path)?,
+        Kind::Fit => facts.fit(path)?,
+        Kind::Share => facts.frequencies(&Share::read(path)?.fits.iter().map(|it| it.1.frequency).collect::<Vec<_>>()),
+        Kind::Checkpoint => facts.checkpoint(path)?,
     }
     facts.provenance(&record);
     if args.json { report::print_json(&facts.json) } else { report::print(facts.lines.join("\n")) }
@@ -136,6 +142,40 @@ impl Facts {
             self.add("check", text, json!(results.diagnostics()));
         }
         results.check()
+    }
+
+    fn section(&mut self, path: &Path) -> Result<()> {
+        let file = store::section::read(path)?;
+        self.add("grid", describe_grid(file.details.grid), json!(file.details.grid));
+        self.frequencies(&file.details.frequencies);
+        let [min, max] = span(file.values.iter().map(|&value| value.into()));
+        self.add("values", format!("{min:.3e} to {max:.3e}"), json!({"min": min, "max": max}));
+        self.add("misfit", format!("{:.6e}", file.details.misfit), json!({"misfit": file.details.misfit}));
+        Ok(())
+    }
+
+    fn fit(&mut self, path: &Path) -> Result<()> {
+        let file = FitFile::open(path)?;
+        let ([sources, receivers], residuals) = (file.shape, &file.details.residuals);
+        self.frequencies(&file.details.frequencies);
+        self.add("sources", units::count(sources), json!({"sources": sources}));
+        self.add(
+            "receivers",
+            format!("up to {} for each source", units::count(receivers)),
+            json!({"receivers": receivers}),
+        );
+        let text: Vec<String> = residuals.iter().map(|&share| units::percent(share)).collect();
+        self.add("residuals", text.join(", "), json!({"residuals": residuals}));
+        (0..residuals.len()).try_for_each(|index| file.values(index, None).and(file.factors(index)).map(drop))
+    }
+
+    fn checkpoint(&mut self, path: &Path) -> Result<()> {
+        if let Some(last) = store::checkpoint::read(path)?.0.history.last() {
+            let (stage, iteration) = (last.stage + 1, last.iteration);
+            let text = format!("after iteration {iteration} of stage {stage}");
+            self.add("state", text, json!({"stage": stage, "iteration": iteration}));
+        }
+        Ok(())
     }
 
     fn frequencies(&mut self, frequencies: &[Frequency]) {

@@ -1,17 +1,20 @@
 //! The command line. Only this module prints.
 
 mod cache;
+mod derivative;
 mod dry_run;
 mod export;
 mod info;
 mod ingest;
 mod init;
+mod invert;
 mod manual;
 mod nodes;
 mod options;
 mod plot;
 mod report;
 mod run;
+mod sharing;
 mod signals;
 mod slurm;
 mod solve;
@@ -54,6 +57,10 @@ enum Command {
     Weights(weights::Args),
     Solve(solve::Args),
     Run(run::Args),
+    Born(derivative::Born),
+    Gradient(derivative::Gradient),
+    Migrate(derivative::Migrate),
+    Invert(invert::Args),
     Info(info::Args),
     Plot(plot::Args),
     Export(export::Args),
@@ -98,6 +105,10 @@ fn dispatch(cli: Cli) -> Result<()> {
         Command::Weights(args) => weights::run(args),
         Command::Solve(args) => solve::run(args),
         Command::Run(args) => run::run(args),
+        Command::Born(args) => derivative::born(args),
+        Command::Gradient(args) => derivative::gradient(args),
+        Command::Migrate(args) => derivative::migrate(args),
+        Command::Invert(args) => invert::run(args),
         Command::Info(args) => info::run(args),
         Command::Plot(args) => plot::run(args),
         Command::Export(args) => export::run(args),

@@ -7,11 +7,12 @@ use serde_json::json;
 use survey::{Verdict, WrapAround};
 
 use super::report::{self, Bar};
+use super::sharing::Sharing;
 use super::{dry_run, info};
 use crate::error::{Result, ensure};
 use crate::pipeline::frequency::Outcome;
 use crate::pipeline::lookup::WeightsFrom;
-use crate::pipeline::shard::{self, Shard};
+use crate::pipeline::shard::Shard;
 use crate::pipeline::{Job, Pipeline, Plan, Run, Watch, merge, period};
 use crate::store::Diagnostics;
 use crate::units;
@@ -31,28 +32,11 @@ pub struct Args {
     /// Print a summary in JSON
     #[arg(long)]
     json: bool,
-    /// The memory that frequencies may fill side by side, such as 8GB [default: half of what is free]
-    #[arg(long, value_name = "SIZE", value_parser = units::parse_bytes)]
-    memory: Option<f64>,
-    /// Solve only share I of N, counted from 1 and balanced by cost; `auto` reads it from a Slurm job array
-    #[arg(long, value_name = "I/N", value_parser = parse_shard, conflicts_with = "merge")]
-    shard: Option<Share>,
-    /// Solve nothing: join the shards' results, or name the frequencies that are missing
-    #[arg(long)]
-    merge: bool,
+    #[command(flatten)]
+    sharing: Sharing,
     /// Print a line as each frequency finishes
     #[arg(short, long)]
     verbose: bool,
-}
-
-#[derive(Clone, Copy)]
-enum Share {
-    Given(Shard),
-    Auto,
-}
-
-fn parse_shard(text: &str) -> std::result::Result<Share, String> {
-    if text == "auto" { Ok(Share::Auto) } else { text.parse().map(Share::Given) }
 }
 
 /// Reads and checks a pipeline, and says what was inferred.
@@ -67,31 +51,23 @@ pub fn plan(path: &Path, quiet: bool) -> Result<Plan> {
 
 pub fn run(args: Args) -> Result<()> {
     let started = Instant::now();
-    let launcher = Shard::of_launcher(&shard::variable);
-    let shard = match args.shard {
-        Some(Share::Given(shard)) => shard,
-        Some(Share::Auto) => Shard::of_environment(&shard::variable)?,
-        None => launcher.filter(|_| !args.merge).unwrap_or(Shard::WHOLE),
-    };
-    let launched = launcher == Some(shard);
+    let (shard, launched) = args.sharing.shard()?;
+    let Sharing { memory, merge, .. } = args.sharing;
     let mut plan = plan(&args.pipeline, launched && shard.index > 0)?;
-    if args.shard.is_none() && shard.index == 0 && shard.count > 1 {
-        let count = shard.count;
-        report::note(format_args!("{count} processes of mpirun or srun share this run; if not, give --shard 1/1"));
-    }
+    args.sharing.announce(shard);
     let (bar, command) = (Bar::new("solving frequencies"), report::command_line());
     if args.dry_run {
         // A shard's share must not depend on what is on disk.
         let plan = if shard == Shard::WHOLE { period::settled(plan, &bar)? } else { plan };
         bar.clear();
-        return preview(&Run { plan: &plan, command: &command, memory: args.memory, watch: &bar }, shard, args.json);
+        return preview(&Run { plan: &plan, command: &command, memory, watch: &bar }, shard, args.json);
     }
 
-    if args.merge {
+    if merge {
         merge::require_complete(&plan)?;
     }
     let solve = |plan: &Plan, jobs: &[&Job]| {
-        let run = Run { plan, command: &command, memory: args.memory, watch: &bar };
+        let run = Run { plan, command: &command, memory, watch: &bar };
         run.require_resources(jobs)?;
         let model = run.prepare()?;
         let finished = |outcome: &Outcome| {
@@ -101,7 +77,7 @@ pub fn run(args: Args) -> Result<()> {
         };
         run.solve(jobs, &model, &finished).map(|outcomes| (model, outcomes))
     };
-    let (model, mut outcomes) = solve(&plan, &if args.merge { Vec::new() } else { share(&plan, shard) })?;
+    let (model, mut outcomes) = solve(&plan, &if merge { Vec::new() } else { share(&plan, shard) })?;
     // The last process to finish sees every result. If none had work to do, the first merges.
     let may_be_last = launched && (shard.index == 0 || outcomes.iter().any(|outcome| outcome.solved));
     let mut outputs = Vec::new();
@@ -109,7 +85,7 @@ pub fn run(args: Args) -> Result<()> {
         let mut verdict = period::judge(&plan, &bar)?;
         while let Verdict::Double(worst) = verdict {
             plan = plan.doubled()?;
-            let alone = shard == Shard::WHOLE && !args.merge;
+            let alone = shard == Shard::WHOLE && !merge;
             // One process of many would take far longer over the rest than its job was given.
             ensure!(
                 alone || merge::missing(&plan).is_empty(),

@@ -52,6 +52,9 @@ pub struct Args {
     /// For `layered`: each layer's top in metres and speed in m/s [default: four layers, from 1500 to 3600 m/s]
     #[arg(long, value_name = "TOP:SPEED,...", value_delimiter = ',', value_parser = layer)]
     layers: Vec<Layer>,
+    /// Smooth the speeds over this many metres, as a start for `invert` or `migrate`
+    #[arg(long, value_name = "M")]
+    smooth: Option<f64>,
     /// For the salt models and `foothills`: also write the density to this SEG-Y file, in kg/m3
     #[arg(long, value_name = "FILE")]
     rho: Option<PathBuf>,
@@ -181,7 +184,13 @@ pub fn run(args: Args) -> Result<()> {
     let speeds = Output::create(&args.output, &[])?;
     let densities =
         args.rho.as_ref().map(|path| Output::create(path, std::slice::from_ref(&args.output))).transpose()?;
-    let model = args.model(grid)?;
+    let mut model = args.model(grid)?;
+    if let Some(width) = args.smooth {
+        let size = grid.x_end() - grid.x0 + grid.z_end() - grid.z0;
+        ensure!(width > 0.0 && width <= size, "--smooth is {width}; give metres, above 0 and within the model's size");
+        limits::require_memory(48.0 * model.vp().len() as f64, "smoothing", "raise --dx and --dz")?;
+        model = survey::smoothed(&model, width)?;
+    }
     let mut bytes = write(speeds, &model, ["P-wave speed", "m/s"], model.vp())?;
     if let Some((output, values)) = densities.zip(model.rho()) {
         bytes += write(output, &model, ["density", "kg/m3"], values)?;

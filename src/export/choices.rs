@@ -30,13 +30,14 @@ pub enum Part {
     Grid,
     Receivers,
     Nodes,
+    Values,
 }
 
 impl Part {
     pub(super) fn formats(self) -> &'static [Format] {
         use Format::*;
         match self {
-            Self::Vp | Self::Rho | Self::Q => &[Segy, Su, Rsf, Raw, Npy],
+            Self::Vp | Self::Rho | Self::Q | Self::Values => &[Segy, Su, Rsf, Raw, Npy],
             Self::Surface => &[Csv],
             Self::Grid => &[Rsf, Npy],
             Self::Receivers => &[Csv, Npy],

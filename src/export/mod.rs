@@ -16,11 +16,12 @@ use numerics::Nodes;
 
 use crate::error::{Result, bail, ensure};
 use crate::store::model::ModelFile;
+use crate::store::section::SectionFile;
 use crate::store::{self, Kind, Results};
 
 #[derive(clap::Args)]
 pub struct ExportSettings {
-    /// A model, nodes, field or data file
+    /// A model, nodes, field, data, gradient or image file
     pub file: PathBuf,
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "FILE")]
@@ -39,6 +40,7 @@ pub struct ExportSettings {
 enum Content {
     Model(ModelFile),
     Nodes(Nodes),
+    Section(SectionFile),
     Results(Box<Results>, Range<usize>),
 }
 
@@ -74,6 +76,8 @@ impl ExportSettings {
                 let sources = self.sources(results.sources().len())?;
                 (Content::Results(Box::new(results), sources), parts)
             }
+            Kind::Gradient | Kind::Image => (Content::Section(store::section::read(path)?), vec![Some(Part::Values)]),
+            _ => bail!("{} is a {kind} file, which is not exported; any HDF5 reader opens it", path.display()),
         };
         let has_sources = matches!(content, Content::Results(..));
         ensure!(self.source.is_none() || has_sources, "{} has no sources; leave out --source", path.display());
@@ -133,6 +137,7 @@ impl Export {
     pub fn write(&self, out: &mut dyn Write) -> Result<String> {
         match (&self.content, self.part) {
             (Content::Model(file), part) => model::write(out, file, part, self.format),
+            (Content::Section(file), _) => model::write_section(out, file, self.format),
             (Content::Nodes(nodes), _) => write_nodes(out, nodes),
             (Content::Results(file, sources), Part::Grid) => {
                 results::write_grid(out, file, sources.clone(), self.format)

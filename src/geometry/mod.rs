@@ -3,6 +3,7 @@
 mod headers;
 mod line;
 mod placement;
+mod recorded;
 mod settings;
 
 pub use settings::GeometrySettings;

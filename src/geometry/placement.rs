@@ -50,8 +50,20 @@ pub(super) fn check(model: &Model, what: &str, points: &[Point]) -> Result<Optio
         "They would fit with x and z exchanged"
     } else if points.len() > 2 && fits(|point| point.map(|length| FOOT * length)) {
         "If they are in feet, multiply them by 0.3048"
+    } else if let Some(scale) = lost_scale(grid, points) {
+        &format!("They would fit with x divided by {scale}: a unit, or a trace header's scalar, may be wrong")
     } else {
         return Err(error.into());
     };
     Err(Error::new(format!("{}. {cause}", Error::from(error))))
+}
+
+/// The power of ten that would spread the points over a good part of the model.
+fn lost_scale(grid: Grid, points: &[Point]) -> Option<f64> {
+    let [low, high] = plot::span(points.iter().map(|point| point[0]))?;
+    let fits = |scale: &f64| [low, high].iter().all(|x| inside(grid, [x / scale, grid.z0]));
+    [10.0, 100.0, 1000.0, 10_000.0]
+        .into_iter()
+        .find(fits)
+        .filter(|scale| (high - low) / scale > 0.3 * (grid.x_end() - grid.x0))
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use formats::segy::ShotFile;
+use formats::segy::{ShotFile, ShotTrace};
 use formats::table::{self, Level};
 use numerics::{Model, Point};
 use serde::{Deserialize, Serialize};
@@ -21,25 +21,25 @@ use crate::units::{count, counted, number};
 pub struct GeometrySettings {
     /// Table of sources, with columns x,z in metres; or an SPS, DENISE or SPECFEM2D file
     #[arg(long, value_name = "FILE")]
-    sources: Option<PathBuf>,
+    pub(super) sources: Option<PathBuf>,
     /// Table of receivers, with columns x,z. With a column `shot`, each source has its own
     #[arg(long, value_name = "FILE")]
-    receivers: Option<PathBuf>,
+    pub(super) receivers: Option<PathBuf>,
     /// Evenly spaced sources, such as 500:4500:250@10, or X@Z for one
     #[arg(long, value_name = "X0:X1:STEP@Z", allow_hyphen_values = true)]
-    source_line: Option<Line>,
+    pub(super) source_line: Option<Line>,
     /// Evenly spaced receivers, such as 0:5000:25@10, or X@Z0:Z1:STEP down a well
     #[arg(long, value_name = "X0:X1:STEP@Z", allow_hyphen_values = true)]
-    receiver_line: Option<Line>,
+    pub(super) receiver_line: Option<Line>,
     /// Receivers that move with the source, by offset (receiver x minus source x), such as -100:-3000:25@15
     #[arg(long, value_name = "NEAR:FAR:STEP@Z", allow_hyphen_values = true)]
-    streamer: Option<Line>,
+    pub(super) streamer: Option<Line>,
     /// SEG-Y or SU shot file whose trace headers give both sources and receivers
     #[arg(long, value_name = "FILE")]
-    shot_file: Option<PathBuf>,
+    pub(super) shot_file: Option<PathBuf>,
     /// Count every depth from the ground above the point, so that 0 is on the ground
     #[arg(long)]
-    below_ground: bool,
+    pub(super) below_ground: bool,
 }
 
 impl GeometrySettings {
@@ -209,7 +209,6 @@ impl Reader<'_> {
         Ok(spreads)
     }
 
-    /// A shot is the traces that share a record number and a source, in whatever order the file is sorted.
     fn shot_file(&mut self, path: &Path) -> Result<(Vec<Point>, Vec<Vec<Point>>)> {
         let file = ShotFile::open(path).in_file(path)?;
         let (mut traces, mut notes) = file.geometry().in_file(path)?;
@@ -221,19 +220,25 @@ impl Reader<'_> {
             notes.extend(headers::mend_signs(&mut traces, &file.elevations(), self.model.grid()));
             notes.extend(headers::sink(&mut traces, &file.elevations(), file.is_on_sea_floor()));
         }
-        let (mut sources, mut spreads, mut shots) = (Vec::new(), Vec::<Vec<Point>>::new(), HashMap::new());
-        for trace in &traces {
-            let shot = *shots.entry((trace.shot, trace.source.map(f64::to_bits))).or_insert_with(|| {
-                sources.push(trace.source);
-                spreads.push(Vec::new());
-                sources.len() - 1
-            });
-            spreads[shot].push(trace.receiver);
-        }
+        let shots = shots_of(&traces);
+        let sources: Vec<Point> = shots.iter().map(|shot| traces[shot[0]].source).collect();
+        let spreads: Vec<Vec<Point>> =
+            shots.iter().map(|shot| shot.iter().map(|&place| traces[place].receiver).collect()).collect();
         self.note(path, notes);
         self.note(path, [format!("{} in {}", counted(traces.len(), "trace"), counted(sources.len(), "shot"))]);
         self.accept(path.display(), "source", &sources)?;
         self.accept(path.display(), "receiver", &spreads.concat())?;
         Ok((sources, spreads))
     }
+}
+
+/// The places of each shot's traces: those that share a record number and a source, however the file is sorted.
+pub(super) fn shots_of(traces: &[ShotTrace]) -> Vec<Vec<usize>> {
+    let (mut shots, mut numbers) = (Vec::<Vec<usize>>::new(), HashMap::new());
+    for (place, trace) in traces.iter().enumerate() {
+        let shot = *numbers.entry((trace.shot, trace.source.map(f64::to_bits))).or_insert(shots.len());
+        shots.resize(shots.len().max(shot + 1), Vec::new());
+        shots[shot].push(place);
+    }
+    shots
 }

@@ -19,6 +19,8 @@ mod units;
 mod vertical;
 mod window;
 
+use std::path::Path;
+
 pub use describe::describe;
 use formats::{Collection, Found, Section, Source, Statistics};
 use numerics::{Grid, Model};
@@ -98,6 +100,22 @@ impl IngestSettings {
         notes.append(&mut warnings);
         notes.sort_by_key(|note| note.starts_with("warning"));
         Ok(Ingested { model, datum: ground.datum(self, whole)?, notes })
+    }
+
+    /// Reads a file that is laid out as the speed's is. `names` are those that its array may have.
+    pub fn read_beside(
+        &self,
+        path: &Path,
+        names: &'static [&'static str],
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<f32>> {
+        let (hints, ground) = (self.hints(), Ground::of(self)?);
+        let open = || section_of(&Source::open(&self.file, &hints)?, &self.file, &hints);
+        let Plan { section, is_mislabelled, window, .. } =
+            &open().and_then(|section| self.plan(section, &ground)).in_file(&self.file)?;
+        let is_mislabelled = *is_mislabelled;
+        Companion { settings: self, speed: section, is_mislabelled, window, ground: &ground, depths: None }
+            .plain(path, names, notes)
     }
 
     /// A model file of our own keeps its density and Q when it is ingested again, to be cropped.

@@ -75,6 +75,13 @@ impl Companion<'_> {
         Ok(values)
     }
 
+    /// Values that are taken as they stand, whatever their sign or size.
+    pub fn plain(&self, path: &Path, names: &'static [&'static str], notes: &mut Vec<String>) -> Result<Vec<f32>> {
+        let (section, _) = self.open(path, &None, names).in_file(path)?;
+        report(path, &section, notes);
+        Ok(self.window.read(&section))
+    }
+
     fn uniform(&self, value: f64) -> Vec<f32> {
         vec![value as f32; self.window.grid.nx * self.window.grid.nz]
     }

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use numerics::{Frequency, NodeSettings, SolveSettings, WeightSettings};
+use numerics::{Frequency, Model, NodeSettings, SolveSettings, WeightSettings};
 use serde::{Deserialize, Serialize};
+use survey::{Geometry, InvertSettings, MisfitSettings, Mutes, Observed};
 use toml::Table;
 
 use super::keys::{self, Schema, keys_of};
@@ -12,6 +13,7 @@ use crate::error::{InFile, Result, bail, ensure};
 use crate::gather::GatherSettings;
 use crate::geometry::GeometrySettings;
 use crate::ingest::IngestSettings;
+use crate::observed::{ObservedSettings, Purpose, Reading, Request};
 
 const MAX_FREQUENCIES: f64 = 100_000.0;
 const MAX_FILE_BYTES: u64 = 10_000_000;
@@ -33,7 +35,11 @@ pub struct Pipeline {
     pub solve: SolveSettings,
     pub wanted: Wanted,
     pub geometry: GeometrySettings,
+    /// With `observed`, the list may be empty.
     pub spectrum: Spectrum,
+    pub observed: Option<ObservedSettings>,
+    pub invert: InvertSettings,
+    pub mask: Option<PathBuf>,
 }
 
 /// Where the frequencies come from.
@@ -70,6 +76,13 @@ enum CacheChoice {
     Used(bool),
 }
 
+/// The key of `[invert]` that names a file.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Masking {
+    mask: Option<PathBuf>,
+}
+
 /// The keys of `[survey]` that are not geometry.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -104,6 +117,8 @@ impl Pipeline {
             ("solve", [keys_of::<Wanted>(), keys_of::<SolveSettings>()].concat()),
             ("survey", [keys_of::<GeometrySettings>(), keys_of::<Listing>()].concat()),
             ("gather", keys_of::<GatherSettings>()),
+            ("observed", [keys_of::<Reading>(), keys_of::<MisfitSettings>(), keys_of::<Mutes>()].concat()),
+            ("invert", [keys_of::<InvertSettings>(), keys_of::<Masking>()].concat()),
         ])
         .check(&file)?;
         let names_model = file.get("model").is_some_and(|model| model.get("file").is_some());
@@ -115,6 +130,8 @@ impl Pipeline {
         let wanted: Wanted = keys::read(&file, "solve")?;
         let agree = wanted.wavefields.is_none() || wanted.wavefields != wanted.no_wavefields;
         ensure!(agree, "`wavefields` and `no-wavefields` contradict each other under [solve]; keep one");
+        let invert: InvertSettings = keys::read(&file, "invert")?;
+        invert.validate()?;
         Ok(Self {
             path: path.to_owned(),
             caches_weights: !matches!(folders.cache, Some(CacheChoice::Used(false))),
@@ -129,6 +146,9 @@ impl Pipeline {
             solve: keys::read(&file, "solve")?,
             geometry: keys::read(&file, "survey")?,
             spectrum: spectrum(&file)?,
+            observed: file.contains_key("observed").then(|| observed(&file, &folder)).transpose()?,
+            mask: keys::read::<Masking>(&file, "invert")?.mask.map(|mask| folder.join(mask)),
+            invert,
             wanted,
             output,
             folder,
@@ -136,13 +156,43 @@ impl Pipeline {
         })
     }
 
-    /// The pipeline file and the tables and wavelet that it names.
+    /// Finds the geometry, and takes from the observed data what the other tables leave open. Also returns those
+    /// data, if the purpose needs them, and notes for the user.
+    pub fn settle(
+        &mut self,
+        model: &Model,
+        datum: Option<f64>,
+        purpose: Purpose,
+    ) -> Result<(Geometry, Option<Observed>, Vec<String>)> {
+        let (listed, is_gather) = match &self.spectrum {
+            Spectrum::Listed(frequencies) => (&frequencies[..], false),
+            Spectrum::Gather(_) => (&[][..], purpose == Purpose::Modelling),
+        };
+        let is_complete = self.geometry.has_positions() && (is_gather || !listed.is_empty());
+        let Some(settings) = self.observed.as_ref().filter(|_| purpose != Purpose::Modelling || !is_complete) else {
+            return self.geometry.resolve(&self.folder, model, datum).map(|(geometry, notes)| (geometry, None, notes));
+        };
+        let hertz: Vec<f64> = listed.iter().map(|frequency| frequency.hz).collect();
+        let (folder, geometry, component) = (&self.folder, &self.geometry, self.solve.component);
+        let mut found = settings.read(Request { purpose, model, datum, folder, geometry, hertz: &hertz, component })?;
+        if found.component != component {
+            found.notes.push(format!("{}: the receivers are vertical geophones", settings.reading.file.display()));
+        }
+        self.solve.component = found.component;
+        if !is_gather {
+            self.spectrum = Spectrum::Listed(found.frequencies);
+        }
+        Ok((found.geometry, found.observed, found.notes))
+    }
+
+    /// The pipeline file and the tables, wavelet and data that it names.
     pub fn tables(&self) -> Vec<PathBuf> {
         let wavelet = match &self.spectrum {
             Spectrum::Gather(gather) => gather.files(&self.folder),
             Spectrum::Listed(_) => Vec::new(),
         };
-        [vec![self.path.clone()], self.geometry.files(&self.folder), wavelet].concat()
+        let fitted = self.observed.iter().map(|observed| &observed.reading.file).chain(&self.mask).cloned().collect();
+        [vec![self.path.clone()], self.geometry.files(&self.folder), wavelet, fitted].concat()
     }
 }
 
@@ -155,6 +205,18 @@ impl Wanted {
 
 fn cache_limit(size: &str) -> Result<f64> {
     crate::units::parse_bytes(size).or_else(|cause| bail!("`cache-limit` is {size:?}; {cause}"))
+}
+
+fn observed(file: &Table, folder: &Path) -> Result<ObservedSettings> {
+    let mut reading: Reading = keys::read(file, "observed")?;
+    ensure!(reading.file != Path::new(""), "[observed] names no data; add a line such as file = \"shots.sgy\"");
+    reading.file = folder.join(reading.file);
+    let (misfit, mutes): (MisfitSettings, Mutes) = (keys::read(file, "observed")?, keys::read(file, "observed")?);
+    misfit.validate()?;
+    mutes.validate()?;
+    let damping = keys::read::<Listing>(file, "survey")?.damping;
+    damping.map(|damping| Frequency::new(1.0, damping)).transpose()?;
+    Ok(ObservedSettings { reading, misfit, mutes, damping })
 }
 
 fn spectrum(file: &Table) -> Result<Spectrum> {
@@ -176,6 +238,7 @@ fn spectrum(file: &Table) -> Result<Spectrum> {
             let typed = |hz: f64| format!("{hz:.12e}").parse().unwrap_or(hz);
             (0..=steps as usize).map(|index| typed(from + index as f64 * step)).collect()
         }
+        None if file.contains_key("observed") => Vec::new(),
         _ => bail!("there are no frequencies; add `frequencies = [3, 4, 5]` under [survey], or a [gather] table"),
     };
     // Results are filed under the frequency in single precision.

@@ -2,8 +2,11 @@
 
 mod band;
 pub mod budget;
+pub mod derivative;
+mod experiment;
 mod file;
 pub mod frequency;
+pub mod invert;
 mod keys;
 pub mod lookup;
 pub mod merge;
@@ -17,6 +20,7 @@ pub mod solve;
 mod syntax;
 mod watch;
 
+pub use experiment::Experiment;
 pub use file::Pipeline;
 pub use plan::{Job, Plan};
 pub use run::Run;

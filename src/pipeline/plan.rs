@@ -16,6 +16,7 @@ use super::solve::{self, Request};
 use crate::component;
 use crate::error::{Error, InFile, Result, ensure};
 use crate::gather::{GatherOutput, Recording};
+use crate::observed::Purpose;
 use crate::store::cache::{Cache, Recipe};
 use crate::store::field;
 use crate::store::{self, ContentHash, Kind, Results};
@@ -29,6 +30,8 @@ pub struct Plan {
     /// What was inferred from all the inputs.
     pub notes: Vec<String>,
     pub geometry: Geometry,
+    /// If the purpose needs them.
+    pub observed: Option<survey::Observed>,
     pub gather: Option<GatherOutput>,
     pub cache: Cache,
     /// In the order of the data file.
@@ -63,14 +66,18 @@ impl Job {
 
 impl Plan {
     pub fn new(pipeline: Pipeline) -> Result<Self> {
+        Self::for_purpose(pipeline, Purpose::Modelling)
+    }
+
+    pub fn for_purpose(mut pipeline: Pipeline, purpose: Purpose) -> Result<Self> {
         // Ingesting accepts an edited model file, but a run must not pass over a damaged one.
         if store::kind_of(&pipeline.model.file)? == Some(Kind::Model) {
             store::model::read(&pipeline.model.file)?;
         }
         pipeline.nodes.validate().in_file(&pipeline.path)?;
         let ingested = pipeline.model.read()?;
+        let (geometry, observed, mut notes) = pipeline.settle(&ingested.model, ingested.datum, purpose)?;
         let (model, datum, component) = (ingested.model, ingested.datum, pipeline.solve.component);
-        let (geometry, mut notes) = pipeline.geometry.resolve(&pipeline.folder, &model, datum)?;
         notes.extend(component::note(component, &model));
         let mut bands = Vec::new();
         let (gather, jobs) = match &pipeline.spectrum {
@@ -100,6 +107,7 @@ impl Plan {
             pipeline,
             model,
             datum,
+            observed,
             geometry,
             gather,
             bands,

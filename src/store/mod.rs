@@ -3,8 +3,12 @@
 mod attribute;
 mod axes;
 pub mod cache;
+pub mod checkpoint;
 pub mod field;
+pub mod fit;
 pub mod gathers;
+pub mod history;
+mod list;
 pub mod model;
 pub mod nodes;
 mod output;
@@ -12,6 +16,8 @@ mod partial;
 mod reader;
 mod record;
 mod results;
+pub mod section;
+pub mod share;
 pub mod weights;
 mod writer;
 

@@ -20,6 +20,14 @@ pub enum Kind {
     Field,
     /// A run's receiver data at all its frequencies.
     Data,
+    Gradient,
+    Image,
+    /// Observed beside predicted data, and the sources that were estimated.
+    Fit,
+    /// One process's part of Born data, a gradient or an image.
+    Share,
+    /// All that an inversion needs to go on.
+    Checkpoint,
 }
 
 impl Kind {
@@ -31,6 +39,9 @@ impl Kind {
             Self::Weights => "weights",
             Self::Field => "solve",
             Self::Data => "run",
+            Self::Gradient | Self::Fit | Self::Share => "gradient",
+            Self::Image => "migrate",
+            Self::Checkpoint => "invert",
         }
     }
 }

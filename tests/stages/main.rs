@@ -6,6 +6,7 @@ mod clusters;
 mod faults;
 mod fixtures;
 mod folder;
+mod inversion;
 mod limits;
 mod pipeline;
 mod python;

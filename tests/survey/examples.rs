@@ -64,16 +64,19 @@ fn every_ready_pipeline_is_valid() {
     }
 }
 
-/// The tutorial's fenced blocks in one language, joined.
-fn tutorial(language: &str) -> String {
-    let blocks = include_str!("../../docs/tutorial.md").split("```").skip(1).step_by(2);
+const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
+
+/// A page's fenced blocks in one language, joined.
+fn fenced(page: &str, language: &str) -> String {
+    let blocks = page.split("```").skip(1).step_by(2);
     blocks.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
 }
 
-fn run_tutorial_commands() -> Folder {
+fn run_commands(page: &str) -> Folder {
     let folder = Folder::new();
     let path = format!("{}:{}", Path::new(PROGRAM).parent().unwrap().display(), env::var("PATH").unwrap());
-    let output = Command::new("sh").args(["-ec", &tutorial("sh")]).env("PATH", path).current_dir(&folder.0).output();
+    let output =
+        Command::new("sh").args(["-ec", &fenced(page, "sh")]).env("PATH", path).current_dir(&folder.0).output();
     let output = output.unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     folder
@@ -81,20 +84,31 @@ fn run_tutorial_commands() -> Folder {
 
 #[test]
 fn the_tutorials_commands_work() {
-    let folder = run_tutorial_commands();
+    let folder = run_commands(TUTORIAL);
     assert!(folder.read("gather.png").starts_with(b"\x89PNG"));
 }
 
 #[test]
 #[ignore = "needs BESSELWAVE_PYTHON"]
 fn the_tutorials_python_reads_the_results() {
-    let folder = run_tutorial_commands();
+    let folder = run_commands(TUTORIAL);
     let mut python = Command::new(env::var("BESSELWAVE_PYTHON").unwrap());
-    let output = python.args(["-c", &tutorial("python")]).current_dir(&folder.0).output().unwrap();
+    let output = python.args(["-c", &fenced(TUTORIAL, "python")]).current_dir(&folder.0).output().unwrap();
     assert_eq!(
         String::from_utf8_lossy(&output.stdout),
-        tutorial("text"),
+        fenced(TUTORIAL, "text"),
         "{}",
         String::from_utf8_lossy(&output.stderr)
     );
+}
+
+#[test]
+fn the_first_inversion_brings_the_model_nearer_to_the_truth() {
+    let folder = run_commands(include_str!("../../docs/first-inversion.md"));
+    folder.run("ingest true.sgy --surface ground.csv -o true.h5");
+    let truth = folder.dataset::<f32>("true.h5", "vp").0;
+    let [before, after] = ["out/inversion/start.h5", "out/inverted.h5"].map(|file| {
+        folder.dataset::<f32>(file, "vp").0.iter().zip(&truth).map(|(a, b)| (a - b).powi(2)).sum::<f32>().sqrt()
+    });
+    assert!(after < 0.75 * before, "from {before} to {after}");
 }

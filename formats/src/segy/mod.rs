@@ -8,10 +8,12 @@ mod fields;
 mod interval;
 mod layout;
 mod line;
+mod recordings;
 mod shots;
 mod write;
 
 use fields::{FILE_HEADER_BYTES, Header, TEXT_BYTES, extension, file, trace};
+pub use recordings::Recording;
 pub use shots::{Elevations, ShotFile, ShotTrace};
 pub use write::{GatherLayout, GatherWriter, write_model};
 
@@ -112,10 +114,14 @@ impl TraceFile {
 
     /// The first trace's recording delay in milliseconds, which depth files use for metres.
     fn delay(&self) -> f64 {
+        self.delay_of(0)
+    }
+
+    fn delay_of(&self, place: usize) -> f64 {
         // SU and revision 0 give the scalar's bytes other uses.
-        let scalar = self.header(0).i16(trace::TIME_SCALAR);
+        let scalar = self.header(place).i16(trace::TIME_SCALAR);
         let is_scalar = self.container == Container::Segy && [10, 100, 1000, 10000].contains(&scalar.unsigned_abs());
-        fields::apply_scalar(self.header(0).i16(trace::DELRT).into(), if is_scalar { scalar } else { 1 })
+        fields::apply_scalar(self.header(place).i16(trace::DELRT).into(), if is_scalar { scalar } else { 1 })
     }
 
     fn is_in_feet(&self) -> bool {

@@ -43,7 +43,7 @@ pub struct Elevations {
 }
 
 /// A SEG-Y or SU file of shot records.
-pub struct ShotFile(TraceFile);
+pub struct ShotFile(pub(super) TraceFile);
 
 impl ShotFile {
     pub fn open(path: &Path) -> Result<Self> {
@@ -122,13 +122,17 @@ impl ShotFile {
     /// Codes 3 to 10 mark dummies, time breaks, sweeps and gun signatures, and 18 to 22 a vibrator's own traces and
     /// velocity picks. Revision 2 gives 23 to 41 to other sensors and tables, but older files use those freely, so they
     /// and -1, "other", are auxiliary only beside traces that are marked as seismic.
-    fn seismic_headers(&self) -> impl Iterator<Item = Header<'_>> {
+    pub(super) fn seismic_traces(&self) -> impl Iterator<Item = usize> {
         let has_marks = self.0.headers().any(|header| matches!(header.i16(trace::TRID), 1 | 11..=17));
-        self.0.headers().filter(move |header| match header.i16(trace::TRID) {
+        (0..self.0.traces.count()).filter(move |&place| match self.0.header(place).i16(trace::TRID) {
             3..=10 | 18..=22 => false,
             -1 | 23 | 24 | 26..=41 => !has_marks,
             _ => true,
         })
+    }
+
+    fn seismic_headers(&self) -> impl Iterator<Item = Header<'_>> {
+        self.seismic_traces().map(|place| self.0.header(place))
     }
 
     fn metres_per_unit(&self) -> f64 {

@@ -14,7 +14,7 @@ pub(super) struct Options {
     /// Which source or shot, counting from 1
     #[arg(long, alias = "shot", value_name = "N", default_value_t = 1)]
     pub source: usize,
-    /// For a run's data: the frequency nearest this one, in Hz
+    /// For a run's data or a fit: the frequency nearest this one, in Hz
     #[arg(long, value_name = "HZ")]
     pub freq: Option<f64>,
     /// Which part of the complex pressure
@@ -47,6 +47,8 @@ pub(super) enum Show {
     Receivers,
     /// Every source against every receiver, at one frequency
     Matrix,
+    /// The estimated sources of a fit file
+    Sources,
     /// The nodes of a nodes or weights file
     Nodes,
     /// One shot of a SEG-Y or SU file

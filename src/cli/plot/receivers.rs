@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use numerics::{Complex64, Point};
+use numerics::{Complex64, Frequency, Point};
 use plot::{Axis, Field, Kernel, LineChart, Section};
 
 use super::options::{Options, frequency_text};
@@ -32,9 +32,8 @@ pub(super) fn numbered(count: usize) -> (String, Vec<f64>) {
 }
 
 /// The index of the frequency that the options ask for, if they do.
-fn chosen_frequency(results: &Results, options: &Options) -> Result<Option<usize>> {
+pub(super) fn chosen_frequency(all: &[Frequency], options: &Options) -> Result<Option<usize>> {
     let Some(wanted) = options.freq else { return Ok(None) };
-    let all = results.frequencies();
     let [low, high] = plot::span(all.iter().map(|frequency| frequency.hz)).unwrap_or_default();
     ensure!((0.9 * low..=1.1 * high).contains(&wanted), "--freq is {wanted}, but the data span {low} to {high} Hz");
     Ok((0..all.len()).min_by(|&a, &b| (all[a].hz - wanted).abs().total_cmp(&(all[b].hz - wanted).abs())))
@@ -46,7 +45,7 @@ pub(super) fn profile(results: &Results, options: &Options) -> Result<Vec<u8>> {
     let source = options.source(sources)?;
     let curves = frequencies.len().min(MOST_CURVES);
     let spaced = || (0..curves).map(|curve| (2 * curve + 1) * frequencies.len() / (2 * curves)).collect();
-    let chosen: Vec<usize> = chosen_frequency(results, options)?.map_or_else(spaced, |index| vec![index]);
+    let chosen: Vec<usize> = chosen_frequency(frequencies, options)?.map_or_else(spaced, |index| vec![index]);
 
     let (label, along) = positions(&results.receivers(source)?);
     let title = format!("{} at the receivers, source {} of {sources}", names(results.component()).label, source + 1);
@@ -62,13 +61,13 @@ pub(super) fn profile(results: &Results, options: &Options) -> Result<Vec<u8>> {
 }
 
 /// Leaves a gap wherever the phase jumps between pi and -pi.
-fn break_at_wraps(curve: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
+pub(super) fn break_at_wraps(curve: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
     curve.chunk_by(|a, b| (a[1] - b[1]).abs() < PI).collect::<Vec<_>>().join(&[f64::NAN; 2])
 }
 
 /// Every source against every receiver, at one frequency.
 pub(super) fn matrix(results: &Results, options: &Options) -> Result<Vec<u8>> {
-    let index = chosen_frequency(results, options)?.unwrap_or(results.frequencies().len() / 2);
+    let index = chosen_frequency(results.frequencies(), options)?.unwrap_or(results.frequencies().len() / 2);
     let shape = [results.sources().len(), results.channels()];
     let mut values = Vec::with_capacity(shape[0] * shape[1]);
     for source in 0..shape[0] {
@@ -77,13 +76,15 @@ pub(super) fn matrix(results: &Results, options: &Options) -> Result<Vec<u8>> {
     }
     let parts = Parts::new(&values, results.component(), options);
     let title = format!("Receiver data at {}", frequency_text(results.frequencies()[index]));
-    let axis = |label: &str, count: usize| Axis::new(label, [0.5, count as f64 + 0.5]).whole_numbers();
-    let section =
-        Section::new(options.title(&title), axis("Source number", shape[0]), axis("Receiver number", shape[1]));
+    let section = matrix_frame(options.title(&title), shape, options).aspect(0.8);
     let corners = [[1.0; 2], shape.map(|count| count as f64)];
     let place = |values| Field::Grid { values, shape, corners, kernels: [Kernel::Nearest; 2] };
-    parts.with_field(place, |field| {
-        let section = section.aspect(0.8).width(options.width.unwrap_or(1100));
-        Ok(section.heat(field, parts.scale(|_| true, options.clip)).png()?)
-    })
+    parts.with_field(place, |field| Ok(section.heat(field, parts.scale(|_| true, options.clip)).png()?))
+}
+
+/// An empty picture of `shape`: sources by channels.
+pub(super) fn matrix_frame<'a>(title: &str, shape: [usize; 2], options: &Options) -> Section<'a> {
+    let axis = |label: &str, count: usize| Axis::new(label, [0.5, count as f64 + 0.5]).whole_numbers();
+    Section::new(title, axis("Source number", shape[0]), axis("Receiver number", shape[1]))
+        .width(options.width.unwrap_or(1100))
 }

@@ -36,6 +36,11 @@ impl Parts {
         Self { real, imaginary, part: options.part, component }
     }
 
+    /// The chosen part of each value, for a picture that does not blend them.
+    pub fn chosen(&self) -> Vec<f32> {
+        self.real.iter().zip(&self.imaginary).map(|(&real, &imaginary)| self.part.of()(real, imaginary)).collect()
+    }
+
     /// A scale that suits the values whose indices are `shown`.
     pub fn scale(&self, shown: impl Fn(usize) -> bool, percentile: f64) -> Scale {
         let (of, indices) = (self.part.of(), (0..self.real.len()).filter(|&index| shown(index)));
