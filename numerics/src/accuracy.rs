@@ -60,6 +60,11 @@ impl Accuracy {
         (2e-4 * self.slack * self.share * self.share.max(1.0).powf(0.4)).min(2e-3)
     }
 
+    /// How many solutions a tile needs, in whole vectors of eight. Near fields are added to them.
+    pub fn local_solutions(self, stencil: usize) -> usize {
+        (stencil + if self.share < 0.5 || stencil > 15 { 9 } else { 1 }).next_multiple_of(8).max(16)
+    }
+
     /// The most unknowns that elements get along one radian, however fine the medium's layers.
     pub fn unknowns_per_radian(self) -> f64 {
         7.0 * self.share.powf(-0.2)

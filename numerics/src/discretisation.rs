@@ -167,7 +167,7 @@ impl Discretisation {
                 most: self.accuracy.unknowns_per_radian(),
                 slopes: false,
             },
-            count: 8 * (self.stencil + 9).div_ceil(8),
+            count: self.accuracy.local_solutions(self.stencil),
         }
     }
 

@@ -6,6 +6,7 @@
 use std::f64::consts::SQRT_2;
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use crate::control::Control;
 use crate::error::Result;
@@ -56,8 +57,10 @@ impl Solver {
 
         let counts = |node: usize| nodes.role(node) == Role::Interior && !beside_source[node];
         let mut residuals = vec![Complex64::ZERO; DRAWS * field.len()];
-        for (node, draws) in residuals.chunks_exact_mut(DRAWS).enumerate().filter(|(node, _)| counts(*node)) {
-            if !problem.is_uniform_around(nodes.points[node], problem.stencil_reach(nodes.spacing[node])) {
+        residuals.par_chunks_exact_mut(DRAWS).enumerate().with_min_len(4096).for_each(|(node, draws)| {
+            if counts(node)
+                && !problem.is_uniform_around(nodes.points[node], problem.stencil_reach(nodes.spacing[node]))
+            {
                 let signs = (node as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
                 let signs = (signs ^ (signs >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40;
                 draws
@@ -65,7 +68,7 @@ impl Solver {
                     .zip(0..)
                     .for_each(|(draw, bit)| *draw = if signs >> bit & 1 == 1 { field[node] } else { -field[node] });
             }
-        }
+        });
         let errors = self.factors.solve_roughly(&residuals, DRAWS)?;
         let error2 =
             |node: usize| errors[node * DRAWS..][..DRAWS].iter().map(Complex64::norm_sqr).sum::<f64>() / DRAWS as f64;

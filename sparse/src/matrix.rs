@@ -39,8 +39,10 @@ impl Matrix {
         if let Some(row) = starts.windows(2).position(|pair| pair[0] > pair[1]) {
             return refuse(format!("row {row} ends before it starts"));
         }
-        if let Some(entry) = columns.par_iter().with_min_len(1 << 16).position_first(|&column| column as usize >= size)
-        {
+        // Counting vectorises; the search for the place runs only on failure.
+        let is_outside = |column: &u32| *column >= size as u32;
+        if columns.iter().filter(|column| is_outside(column)).count() > 0 {
+            let entry = columns.iter().position(is_outside).unwrap_or_default();
             let row = starts.partition_point(|&start| start <= entry) - 1;
             return refuse(format!("row {row} names column {}, but there are only {size}", columns[entry]));
         }

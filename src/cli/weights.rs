@@ -38,8 +38,12 @@ pub fn run(args: Args) -> Result<()> {
 
     let bar = Bar::new("computing weights");
     let problem = bar.follow(|control| Problem::new(&model.model, file.nodes, &settings, control))?;
-    store::weights::write(output, &problem, &file.origin, &report::command_line())?;
-    bar.doubt(numerics::warnings(&model.model, problem.nodes(), &settings));
+    let (written, warnings) = rayon::join(
+        || store::weights::write(output, &problem, &file.origin, &report::command_line()),
+        || numerics::warnings(&model.model, problem.nodes(), &settings),
+    );
+    written?;
+    bar.doubt(warnings);
     drop(bar);
     report::wrote(&args.output, super::info::describe_weights(stored::matrix(&problem)), started);
     Ok(())

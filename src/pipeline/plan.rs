@@ -13,13 +13,13 @@ use survey::{Geometry, bands};
 use super::budget::Size;
 use super::file::{Pipeline, Spectrum};
 use super::solve::{self, Request};
-use crate::component;
 use crate::error::{Error, InFile, Result, ensure};
 use crate::gather::{GatherOutput, Recording};
 use crate::observed::Purpose;
 use crate::store::cache::{Cache, Recipe};
 use crate::store::field;
 use crate::store::{self, ContentHash, Kind, Results};
+use crate::{component, units};
 
 pub struct Plan {
     pub pipeline: Pipeline,
@@ -94,6 +94,14 @@ impl Plan {
                 bands = gather.plan.bands(&model, &pipeline.nodes, &pipeline.weights).in_file(&pipeline.path)?;
                 let frequencies = [gather.plan.frequencies(), &gather.first_frequencies];
                 let jobs = jobs(&pipeline, &model, &geometry, frequencies, &bands);
+                if jobs.iter().flatten().any(|job| job.band.is_some()) {
+                    notes.push(format!(
+                        "gather: the frequencies share the nodes and rows of {}; above {:.1} Hz, where the wavelet \
+                         weakens, data.h5 is only as accurate as the traces need",
+                        units::counted(bands.len(), "band"),
+                        gather.plan.strongest_frequency()
+                    ));
+                }
                 (Some(gather), jobs)
             }
         };

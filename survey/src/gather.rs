@@ -126,6 +126,12 @@ impl GatherPlan {
         Ok(band::divide(model, &self.allowances, nodes, weights)?)
     }
 
+    /// Above this, in hertz, the wavelet weakens, and bands have looser tolerances than the gather.
+    pub fn strongest_frequency(&self) -> f64 {
+        let strong = self.allowances.iter().take_while(|(_, allowed)| *allowed <= self.tolerance);
+        strong.last().map_or(0.0, |(frequency, _)| frequency.hz)
+    }
+
     /// In hertz.
     pub fn highest_frequency(&self) -> f64 {
         self.frequencies.last().map_or(0.0, |frequency| frequency.hz)

@@ -49,7 +49,7 @@ pub(super) fn average(medium: &Medium, grain: f64, density: bool) -> Averaged {
         None => without_density(medium, [&across, &down], index),
     };
     let columns: Vec<[Vec<f32>; 7]> = (0..grid.nx).into_par_iter().map(column).collect();
-    let field = |field: usize| columns.iter().flat_map(|column| &column[field]).copied().collect::<Vec<f32>>();
+    let field = |field: usize| columns.iter().map(|column| &column[field][..]).collect::<Vec<_>>().concat();
     let samples = [0, 1, 2, 3]
         .map(|index| if index == 1 && !lossy { Vec::new() } else { sharpened(&field(index), grid, factors) });
     Averaged { cells, grid, samples, layering: [4, 5, 6].map(field), averaged: true }
@@ -97,7 +97,7 @@ fn without_density(medium: &Medium, [across, down]: [&Tents; 2], index: usize) -
             (*real, *imaginary) = (*real + weight * slowness2.re as f32, *imaginary + weight * slowness2.im as f32);
         }
     }
-    for (out, sums) in out.iter_mut().zip(&sums) {
+    for (out, sums) in out.iter_mut().zip(&sums).take(1 + usize::from(medium.model.q().is_some())) {
         out.extend((0..down.count).map(|row| down.weights(row, 0).map(|(j, weight)| weight * sums[j]).sum::<f32>()));
     }
     out
@@ -149,12 +149,15 @@ fn with_density(medium: &Medium, rho: &[f32], across: &Tents, index: usize) -> [
 /// A tent blurs by a twelfth of the second difference, and so does interpolating between its averages.
 fn sharpened(values: &[f32], Grid { nx, nz, .. }: Grid, factors: [usize; 2]) -> Vec<f32> {
     let blurs = factors.map(|factor| (1.0 - (factor as f32).powi(-2)) / 6.0);
-    let sharp = |(n, &own): (usize, &f32)| {
-        let (i, j) = (n / nz, n % nz);
-        let across = values[n - nz * usize::from(i > 0)] + values[n + nz * usize::from(i + 1 < nx)] - 2.0 * own;
-        let down = values[n - usize::from(j > 0)] + values[n + usize::from(j + 1 < nz)] - 2.0 * own;
-        // Beside a great contrast the correction could change a sign.
-        own - (blurs[0] * across + blurs[1] * down).clamp(-0.7 * own.abs(), 0.7 * own.abs())
-    };
-    values.par_iter().enumerate().with_min_len(1 << 15).map(sharp).collect()
+    let mut sharp = vec![0.0; values.len()];
+    sharp.par_chunks_mut(nz).enumerate().with_min_len(32).for_each(|(i, sharp)| {
+        let [left, own, right] = [i.saturating_sub(1), i, (i + 1).min(nx - 1)].map(|i| &values[i * nz..][..nz]);
+        for (j, sharp) in sharp.iter_mut().enumerate() {
+            let (across, limit) = (left[j] + right[j] - 2.0 * own[j], 0.7 * own[j].abs());
+            let down = own[j.saturating_sub(1)] + own[(j + 1).min(nz - 1)] - 2.0 * own[j];
+            // Beside a great contrast the correction could change a sign.
+            *sharp = own[j] - (blurs[0] * across + blurs[1] * down).clamp(-limit, limit);
+        }
+    });
+    sharp
 }

@@ -112,7 +112,10 @@ impl Model {
 
     /// The lowest speed and the highest.
     pub fn speed_range(&self) -> [f64; 2] {
-        self.vp.iter().fold([f32::MAX, 0.0], |[low, high], &speed| [low.min(speed), high.max(speed)]).map(f64::from)
+        // Positive floats are ordered as their bits are, and the extremes of integers vectorise.
+        let bits = self.vp.iter().map(|speed| speed.to_bits() as i32);
+        let extremes = bits.fold([i32::MAX, 0], |[low, high], bits| [low.min(bits), high.max(bits)]);
+        extremes.map(|bits| f32::from_bits(bits as u32).into())
     }
 
     /// Speeds from all over the model, few enough to scan in a millisecond.

@@ -52,16 +52,19 @@ fn read_chunk(rows: &[NodeWeights], solved: Solved, fields: &mut [&mut [Complex6
 fn read_group<const N: usize>(rows: &[NodeWeights], solved: Solved, first: usize, fields: &mut [&mut [Complex64]; N]) {
     for (point, row) in rows.iter().enumerate() {
         // The weights' real and imaginary parts have sums of their own, so that no lanes are swapped in the loop.
-        let (mut real, mut imaginary) = ([Complex64::ZERO; N], [Complex64::ZERO; N]);
+        let mut sums = [[[0.0; 2]; N]; 2];
         for &(node, weight) in row {
             let values = &solved.values[solved.slots[node as usize] as usize * solved.sources + first..][..N];
-            for n in 0..N {
-                real[n] += values[n] * weight.re;
-                imaginary[n] += values[n] * weight.im;
+            for (sums, factor) in sums.iter_mut().zip([weight.re, weight.im]) {
+                for ([re, im], value) in sums.iter_mut().zip(values) {
+                    (*re, *im) = (factor.mul_add(value.re, *re), factor.mul_add(value.im, *im));
+                }
             }
         }
+        // If the compiler sees what follows, it moves the swaps back into the loop.
+        let [real, imaginary] = std::hint::black_box(sums);
         for n in 0..N {
-            fields[n][point] = Complex64::new(real[n].re - imaginary[n].im, real[n].im + imaginary[n].re);
+            fields[n][point] = Complex64::new(real[n][0] - imaginary[n][1], real[n][1] + imaginary[n][0]);
         }
     }
 }

@@ -154,15 +154,25 @@ fn rows_by_formula(
 
 /// Puts the rows in the order of their nodes.
 fn join(count: usize, parts: Vec<Rows>) -> Result<Matrix> {
-    let mut starts = vec![0; count + 1];
-    parts.iter().flat_map(Rows::each).for_each(|(node, entries)| starts[node + 1] = entries.len());
-    (0..count).for_each(|node| starts[node + 1] += starts[node]);
-    let (mut columns, mut values) = (vec![0; starts[count]], vec![Complex64::ZERO; starts[count]]);
-    for part in parts {
-        for (node, entries) in part.each() {
-            columns[starts[node]..starts[node + 1]].copy_from_slice(&part.columns[entries.clone()]);
-            values[starts[node]..starts[node + 1]].copy_from_slice(&part.values[entries]);
-        }
+    let mut rows: Vec<(&[u32], &[Complex64])> = vec![Default::default(); count];
+    for part in &parts {
+        part.each().for_each(|(node, entries)| rows[node] = (&part.columns[entries.clone()], &part.values[entries]));
     }
+    let mut starts = vec![0; count + 1];
+    (0..count).for_each(|node| starts[node + 1] = starts[node] + rows[node].0.len());
+    let (mut columns, mut values) = (sparse::zeros(starts[count])?, sparse::zeros(starts[count])?);
+    let (mut free_columns, mut free_values, mut blocks) = (&mut columns[..], &mut values[..], Vec::new());
+    for rows in rows.chunks(16 * CHUNK) {
+        let entries = ..rows.iter().map(|row| row.0.len()).sum();
+        blocks.extend(free_columns.split_off_mut(entries).zip(free_values.split_off_mut(entries)).zip(Some(rows)));
+    }
+    blocks.into_par_iter().for_each(|((columns, values), rows)| {
+        let mut first = 0;
+        for row in rows {
+            columns[first..][..row.0.len()].copy_from_slice(row.0);
+            values[first..][..row.0.len()].copy_from_slice(row.1);
+            first += row.0.len();
+        }
+    });
     Ok(Matrix::new(starts, columns, values)?)
 }

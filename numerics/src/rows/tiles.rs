@@ -44,7 +44,7 @@ pub(crate) fn for_each_tile<W: Default + Send, T: Send>(
     work: impl Fn(&mut W, &[Site]) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let alone = |site: &Site| problem.is_uniform_around(site.centre, problem.stencil_reach(site.spacing));
-    let (alone, shared): (Vec<Site>, Vec<Site>) = sites.into_iter().partition(alone);
+    let (alone, shared): (Vec<Site>, Vec<Site>) = sites.into_par_iter().with_min_len(4096).partition(alone);
     // Patches that hang from the ground need finer elements, so they are kept thin.
     let surface = &problem.surface;
     let hangs = |site: &Site| {

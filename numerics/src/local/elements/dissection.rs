@@ -146,8 +146,7 @@ impl<T: Number> Dissection<T> {
         let size = self.unknowns.len() - first;
         (0..).zip(&self.unknowns[first..]).for_each(|(row, &unknown)| self.slots[unknown as usize] = row);
         let (stride, mut rows) = (size.div_ceil(T::LANES), self.spare.pop().unwrap_or_default());
-        rows.clear();
-        rows.resize(size.next_multiple_of(GROUP) * stride, Default::default());
+        clear::<T>(&mut rows, size.next_multiple_of(GROUP), stride);
         let mut loaded = false;
         if let Some((children, _)) = halves {
             for child in children {
@@ -224,6 +223,15 @@ fn any(flags: &[bool], mesh: &Mesh, [across, down]: &Elements) -> bool {
     across.clone().any(|i| flags[i * mesh.axes[1].intervals()..][down.clone()].contains(&true))
 }
 
+/// Makes room for a front, and zeroes each row from the pack that holds its diagonal. Nothing before that is read.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn clear<T: Number>(rows: &mut Vec<T::Pack>, count: usize, stride: usize) {
+    rows.resize(rows.len().max(count * stride), Default::default());
+    for (row, packs) in rows.chunks_exact_mut(stride.max(1)).take(count).enumerate() {
+        packs.iter_mut().skip(row / T::LANES).for_each(|pack| *pack = Default::default());
+    }
+}
+
 #[multiversion(targets("x86_64+avx2+fma"))]
 fn read<R: Real>(assembler: &mut Assembler<R>, table: &Table, mesh: &Mesh) {
     assembler.read(table, mesh);
@@ -243,19 +251,26 @@ fn add_elements<T: Number>(
     for at @ [i, j] in elements[0].clone().flat_map(|i| elements[1].clone().map(move |j| [i, j])) {
         let [nx, nz] = [across.order(i) + 1, down.order(j) + 1];
         let slots = |a: usize| &patch.slots[(across.unknowns[i] + a) * down.size() + down.unknowns[j]..][..nz];
+        element[..1 + usize::from(T::IS_COMPLEX)].iter_mut().for_each(|part| part[..nx * nx].fill(Default::default()));
+        patch.assembler.element::<T>(table, mesh, at, &mut element);
+        // Each shape's column and the start of its row. Those of a fixed unknown lie past the end of any front.
+        let (mut places, [real, imaginary]) = ([[0; 2]; 32], element.each_ref().map(|part| part.as_flattened()));
+        for (shape, &slot) in (0..nx).flat_map(|a| (a * nz..).zip(slots(a))) {
+            places[shape % 32] = [slot as usize, slot as usize * width];
+        }
+        for &Pair { shapes, entry } in &pairs[nx - 2][nz - 2] {
+            let [first, second] = shapes.map(|shape| &places[shape as usize % 32]);
+            let upper = (first[1] + second[0]).min(second[1] + first[0]);
+            if let Some(pack) = rows.get_mut(upper / T::LANES) {
+                let imaginary = if T::IS_COMPLEX { imaginary[entry as usize] } else { Default::default() };
+                T::add_to(pack, upper % T::LANES, T::new(real[entry as usize], imaginary));
+            }
+        }
         let mut add = |row: u32, column: u32, value: T| {
             if row.max(column) != FIXED {
                 T::add_at(rows, row.min(column) as usize * width + row.max(column) as usize, value);
             }
         };
-        element[..1 + usize::from(T::IS_COMPLEX)].iter_mut().for_each(|part| part[..nx * nx].fill(Default::default()));
-        patch.assembler.element::<T>(table, mesh, at, &mut element);
-        let (mut places, [real, imaginary]) = ([FIXED; 32], element.each_ref().map(|part| part.as_flattened()));
-        (0..nx).for_each(|a| (a * nz..).zip(slots(a)).for_each(|(shape, &slot)| places[shape % 32] = slot));
-        for &Pair { shapes: [first, second], entry } in &pairs[nx - 2][nz - 2] {
-            let value = T::new(real[entry as usize], if T::IS_COMPLEX { imaginary[entry as usize] } else { real[0] });
-            add(places[first as usize % 32], places[second as usize % 32], value);
-        }
         let on_rim = [i == 0, i + 1 == across.intervals(), j == 0, j + 1 == down.intervals()];
         for side in (0..4).filter(|&side| on_rim[side]) {
             let along = 1 - side / 2;
