@@ -22,18 +22,23 @@ from ._core import VERSION as _VERSION
 __version__: str = _VERSION
 __all__ = [
     "BesselwaveWarning",
+    "Inverted",
+    "Iteration",
     "Jacobian",
     "Model",
     "Options",
+    "Report",
     "Solver",
     "StageFile",
     "gathers",
+    "invert",
     "read_model",
     "solve",
 ]
 
 if TYPE_CHECKING:
     from ._call import BesselwaveWarning
+    from ._invert import Inverted, Iteration, Report, invert
     from ._jacobian import Jacobian
     from ._model import Model, read_model
     from ._options import Options
@@ -44,6 +49,7 @@ else:
     # Names load at first use. The command line starts through this file, and must not wait for numpy or have its threads.
     _HOMES = {
         "_call": ["BesselwaveWarning"],
+        "_invert": ["Inverted", "Iteration", "Report", "invert"],
         "_jacobian": ["Jacobian"],
         "_model": ["Model", "read_model"],
         "_options": ["Options"],

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from typing_extensions import Self
 
 from ._call import Call
+from ._invert import Recorded
 from ._survey import Firing
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "describe_file",
     "free_memory",
     "gathers",
+    "invert",
     "read_dataset",
     "read_model",
     "require_memory",
@@ -81,6 +83,14 @@ def data(
 def gathers(
     call: Call, model: Model, geometry: Geometry, firing: Firing, options: dict[str, Any]
 ) -> NDArray[np.float32]: ...
+def invert(
+    call: Call,
+    model: Model,
+    geometry: Geometry,
+    recorded: Recorded,
+    mask: NDArray[np.bool_] | None,
+    options: dict[str, Any],
+) -> None: ...
 def read_model(call: Call, path: str, options: dict[str, Any]) -> tuple[Model, float | None, list[str]]: ...
 def describe_file(call: Call, path: str) -> tuple[str | None, dict[str, float], dict[str, list[int]]]: ...
 def read_dataset(call: Call, path: str, name: str, row: int | None) -> NDArray[Any]: ...

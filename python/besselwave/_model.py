@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -16,6 +16,8 @@ from ._samples import Grid, Layout, layout_of, looks_transposed
 
 # No sound is this slow, in m/s.
 _SLOWEST = 20
+# No rock has a density above this in g/cm3, or below it in kg/m3.
+_LIGHTEST = 25
 
 
 class Model:
@@ -107,6 +109,16 @@ class Model:
 
     def _with(self, core: _core.Model) -> Model:
         return object.__new__(Model)._adopt(core, self.axes, self._datum)
+
+    def _options(self, options: Mapping[str, object]) -> dict[str, Any]:
+        """A solve's keywords, for the compiled half."""
+        keywords = plain(options)
+        # The pressure depends only on ratios of densities.
+        if keywords.get("component") == "vz" and self.rho is not None and self.rho.max() < _LIGHTEST:
+            warn(
+                f"`rho` is at most {self.rho.max():g}; if that is g/cm3, multiply it by 1000, or vz is that much too large"
+            )
+        return keywords
 
     def with_vp(self, vp: ArrayLike) -> Model:
         """The same model with other speeds, in m/s and shaped like `vp`.

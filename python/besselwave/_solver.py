@@ -9,15 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _core
-from ._call import Call, Progress
+from ._call import Call, Progress, warn
 from ._geometry import Receivers, geometry, sources_alone
 from ._model import Model, require_model
-from ._options import Options, plain
+from ._options import Options
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from ._jacobian import Jacobian
+
+# Shares of the speed that nodes were placed for. The error grows as about the fifth power of the fall.
+_SLOW, _TOO_SLOW = 0.8, 0.5
 
 
 class Solver:
@@ -61,11 +64,11 @@ class Solver:
         progress: Progress = None,
         **options: Unpack[Options],
     ) -> None:
-        self.model = require_model(model)
+        self.model = self._placed_for = require_model(model)
         self.frequency, self.damping = _arrays.number(frequency, "frequency"), _arrays.number(damping, "damping")
         self._threads, self._progress = threads, progress
         with self._call() as call:
-            self._core = _core.Solver(call, model._core, self.frequency, self.damping, plain(options))
+            self._core = _core.Solver(call, model._core, self.frequency, self.damping, model._options(options))
 
     def _call(self) -> Call:
         return Call(self._threads, self._progress)
@@ -150,10 +153,16 @@ class Solver:
         """A solver for other speeds on the same nodes, so that its data differ smoothly from this one's.
 
         Use it for line searches and finite differences. The nodes suit speeds down to about those that they were placed
-        for; for much lower ones, make a new `Solver`.
+        for: a fall of a fifth draws a warning, and one of a half is refused. For those, make a new `Solver`.
         """
         other = copy.copy(self)
         other.model = self.model.with_vp(vp)
+        share = np.min(other.model.vp / self._placed_for.vp)
+        doubt = f"`vp` falls to {share:.1%} of the speed that the nodes were placed for; make a new Solver"
+        if share < _TOO_SLOW:
+            raise ValueError(doubt)
+        if share < _SLOW:
+            warn(f"{doubt}, or this one may miss its tolerance")
         with self._call() as call:
             other._core = self._core.with_model(call, other.model._core)
         return other

@@ -25,7 +25,7 @@ class StageFile(Mapping[str, NDArray[Any]]):
     Attributes
     ----------
     kind : str or None
-        "model", "nodes", "weights", "field" or "data". Results that no stage reads, such as gathers, may have none.
+        Such as "model", "nodes", "weights", "field", "data" or "gradient". Gathers have none.
     history : tuple of str
         The commands that led to the file, if it has a kind.
     attrs : dict

@@ -11,7 +11,7 @@ from . import _arrays, _core
 from ._call import Call, Progress
 from ._geometry import Receivers, geometry
 from ._model import Model
-from ._options import Options, plain
+from ._options import Options
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -74,9 +74,9 @@ def solve(
     with Call(threads, progress) as call:
         if len(hertz) == 1:
             # The same numbers, with progress through each step.
-            data = _core.Solver(call, model._core, hertz[0], damping, plain(options)).record(call, shots)
+            data = _core.Solver(call, model._core, hertz[0], damping, model._options(options)).record(call, shots)
         else:
-            data = _core.data(call, model._core, shots, hertz, damping, plain(options))
+            data = _core.data(call, model._core, shots, hertz, damping, model._options(options))
     return data.reshape(len(hertz), *shots.shape)
 
 
@@ -150,7 +150,7 @@ def gathers(
         dt,
     )
     with Call(threads, progress) as call:
-        return _core.gathers(call, model._core, shots, firing, plain(options)).reshape(*shots.shape, -1)
+        return _core.gathers(call, model._core, shots, firing, model._options(options)).reshape(*shots.shape, -1)
 
 
 def _shape(wavelet: object, peak: object, step: object, dt: float) -> tuple[str | NDArray[np.float64], float]:

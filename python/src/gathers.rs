@@ -48,16 +48,17 @@ pub fn gathers<'py>(
 ) -> Result<Bound<'py, PyArray1<f32>>> {
     let stages = Stages::last_of(Keywords::new(options)?)?;
     let (record, limit) = (Record::new(firing.duration, firing.dt)?, firing.max_frequency);
-    let (wavelet, mut survey) = (wavelet(firing)?, survey_of(model, geometry, &stages));
+    let (wavelet, mut survey) = (wavelet(firing)?, survey_of(model, geometry, stages));
     let values = call::run(call, move |link| {
         let traces = geometry::traces(&survey.geometry);
         let recorded = record.samples() as f64 * (2.0 * 4.0 * traces + TRANSFORM_BYTES);
         let fix = format!("check that `duration` and `dt` are in seconds, or {}", memory::FEWER_SHOTS);
         memory::require_memory(recorded, "the result", &fix)?;
-        let plan = GatherPlan::new(&survey.model, &survey.geometry, &wavelet, record, stages.nodes.tolerance())?;
+        let plan = GatherPlan::new(&survey.model, &survey.geometry, &wavelet, record, survey.nodes.tolerance())?;
         // The period may double, and with it the number of frequencies.
         let spectra = 2.0 * 16.0 * plan.frequencies().len() as f64 * traces;
-        budget(&mut survey, &stages, plan.frequencies(), recorded + spectra)?;
+        let spans = plan.bands(&survey.model, &survey.nodes, &survey.weights)?;
+        budget(&mut survey, plan.frequencies(), &spans, recorded + spectra)?;
         warn_of_wavelet(link, &wavelet, plan.filtered_from().zip(limit))?;
 
         link.control.report(Step::Frequencies, 0.0)?;

@@ -28,21 +28,14 @@ impl Jacobian {
             (solver.factors.clone(), solver.size, geometry.0.clone(), mask.map(copied));
         call::run(call, move |link| {
             let vectors = VECTOR_BYTES * (factors.problem().model().vp().len() as f64 + geometry::traces(&geometry));
-            let receivers = size.point_bytes * geometry::listening(&geometry);
+            let receivers = size.rows_bytes(geometry::listening(&geometry));
             let bytes = numerics::Jacobian::BYTES_PER_NODE * size.nodes + vectors + receivers;
             memory::require_memory(
                 bytes,
                 "the Jacobian",
                 "lower the frequency, crop the model or give fewer receivers",
             )?;
-            let spreads: Vec<_> = geometry.shots().map(|(_, receivers)| receivers).collect();
-            Ok(Self(numerics::Jacobian::of_samples(
-                factors,
-                geometry.sources(),
-                &spreads,
-                mask.as_deref(),
-                link.control,
-            )?))
+            Ok(Self(geometry.jacobian(factors, mask.as_deref(), link.control)?))
         })
     }
 

@@ -94,7 +94,6 @@ fn reword(reason: &str) -> String {
 }
 
 /// The options of `nodes`, `weights` and `solve`.
-#[derive(Clone)]
 pub struct Stages {
     pub nodes: NodeSettings,
     pub weights: WeightSettings,

@@ -6,6 +6,7 @@ mod call;
 mod error;
 mod gathers;
 mod geometry;
+mod invert;
 mod jacobian;
 mod keywords;
 mod memory;
@@ -22,6 +23,7 @@ mod _core {
     use crate::{
         gathers::gathers,
         geometry::Geometry,
+        invert::invert,
         jacobian::Jacobian,
         memory::{free_memory, require_memory},
         model::{Model, read_model, unit_size},

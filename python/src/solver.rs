@@ -29,7 +29,7 @@ impl Solver {
         let (stages, model) = (Stages::last_of(Keywords::new(options)?)?, model.0.clone());
         let frequency = Frequency::new(hz, damping)?;
         call::run(call, move |link| {
-            let size = Size::estimate(&model, frequency, &stages)?;
+            let size = Size::estimate(&model, frequency, &stages.nodes, &stages.weights, &stages.solve)?;
             size.require(0.0)?;
             let nodes = Nodes::place(&model, frequency, &stages.nodes, link.control)?;
             warn(link, &numerics::warnings(&model, &nodes, &stages.weights))?;
@@ -75,9 +75,8 @@ impl Solver {
         call::run(call, move |link| {
             let (model, nodes) = (solver.problem().model(), solver.problem().nodes());
             let finer = numerics::check_settings(model, nodes.frequency(), nodes.settings());
-            let stages = Stages { nodes: finer, weights: Default::default(), solve: Default::default() };
-            let size = Size::estimate(model, nodes.frequency(), &stages)?;
-            size.require(size.point_bytes * geometry.channels() as f64)?;
+            let size = Size::estimate(model, nodes.frequency(), &finer, &Default::default(), &Default::default())?;
+            size.require(size.rows_bytes(geometry.channels() as f64))?;
             let (sources, receivers) = shots::for_check(&geometry);
             Ok(solver.check(sources, receivers, link.control)?)
         })
@@ -90,7 +89,7 @@ impl Solver {
         let (solver, size, geometry) = (self.factors.clone(), self.size, geometry.0.clone());
         let work = move |link: &Link| {
             let count = geometry::traces(&geometry) + keep.grid_points() * geometry.sources().len() as f64;
-            let rows = size.point_bytes * (keep.grid_points() + geometry::listening(&geometry));
+            let rows = size.rows_bytes(keep.grid_points() + geometry::listening(&geometry));
             // A grid reads every node.
             let blocks = Keep { nodes: keep.grid.is_some(), ..keep }.block_bytes(size.nodes, &geometry);
             memory::require_memory(16.0 * count + rows + blocks, "the result", memory::FEWER_SHOTS)?;

@@ -65,13 +65,26 @@ def test_a_run_gives_the_same_data_and_wavefields():
 
 
 def test_a_run_gives_the_same_gathers():
-    write_pipeline(tables='[gather]\npeak-frequency = 4\nduration = 1\ndt = 0.008\nformat = "su"')
+    write_pipeline(tables='[gather]\npeak-frequency = 4\nduration = 1\ndt = 0.008\nformat = "hdf5"')
     program("run pipeline.toml")
-    # Each trace follows a header as long as 60 samples.
-    theirs = np.fromfile("out/gathers.su", "f4").reshape(3, 7, -1)[..., 60:]
+    theirs = bw.StageFile("out/gathers.h5")["pressure"]
     assert (
         error(bw.gathers(MODEL, SOURCES, RECEIVERS, peak_frequency=4, duration=1, dt=0.008, top="free"), theirs) < 1e-5
     )
+
+
+def test_the_gradient_command_gives_the_same_gradient():
+    write_pipeline("frequencies = [6]")
+    program("run pipeline.toml")
+    observed = bw.StageFile("out/data.h5")["receivers/pressure"][0]
+    Path("out/data.h5").rename("observed.h5")
+    write_pipeline(tables='[observed]\nfile = "observed.h5"\nsource = "unit"')
+    MODEL.with_vp(VP + 30).save("model.h5")
+    program("gradient pipeline.toml")
+    solver, theirs = bw.Solver(bw.read_model("model.h5"), 6, top="free"), bw.StageFile("out/gradient.h5")
+    residual = (solver.record(SOURCES, RECEIVERS) - observed).ravel()
+    assert np.linalg.norm(residual) ** 2 / 2 == pytest.approx(theirs.attrs["misfit"], rel=1e-4)
+    assert error(solver.jacobian(SOURCES, RECEIVERS).rmatvec(residual).real, theirs["gradient"].ravel()) < 1e-4
 
 
 def test_read_model_is_ingest():

@@ -107,6 +107,8 @@ GATHER = {"dt": 0.004, "duration": 1, "peak_frequency": 4}
         (lambda: bw.Solver(bw.Model(VP, 20, 20, surface=30), 5), 'use top="free"'),
         (lambda: bw.gathers(UNIFORM, SOURCES, RECEIVERS, **GATHER, max_frequency=8), "low-pass filtered"),
         (lambda: bw.gathers(UNIFORM, SOURCES, RECEIVERS, **GATHER, delay=0), "raise `delay`"),
+        (lambda: bw.solve(bw.Model(VP, 20, 20, rho=2.2), 3, SOURCES, RECEIVERS, component="vz"), "g/cm3"),
+        (lambda: bw.Solver(MODEL, 3).with_vp(0.85 * VP).with_vp(0.7 * VP), "falls to 70.0%.*make a new Solver"),
         (lambda: bw.Model(VP / 1000, 20, 20), "km/s"),
     ],
 )

@@ -17,11 +17,12 @@ import besselwave as bw
 LONG_CALLS = [
     "bw.solve(MODEL, np.linspace(100, 150, 5000), SOURCES, RECEIVERS, progress=hear)",
     "bw.gathers(MODEL, SOURCES, RECEIVERS, peak_frequency=60, dt=0.001, duration=10, progress=hear)",
+    "bw.invert(MODEL, 9, SOURCES, RECEIVERS, np.exp(1j * np.arange(21)).reshape(3, 7), stages=[[9]] * 10**4, progress=hear)",
     "bw.Solver(MODEL, 40, progress=hear).record(np.random.rand(10**6, 2) * 500, RECEIVERS)",
 ]
 
 
-@pytest.mark.parametrize("call", LONG_CALLS, ids=["solve", "gathers", "record"])
+@pytest.mark.parametrize("call", LONG_CALLS, ids=["solve", "gathers", "invert", "record"])
 def test_ctrl_c_stops_the_work_and_leaves_the_package_usable(call):
     code = f"""
         import signal, threading, time

@@ -84,6 +84,8 @@ ENDLESS.append(ENDLESS)
         ({"sources": [[10, 10], [10, -10]]}, "sources[1] at x = 10, z = -10 is outside the model"),
         ({"sources": [[10, np.nan]]}, "sources[0] is [10.0, nan]"),
         ({"model": bw.Model(VP, 20, 20, surface=40)}, "sources[0] at x = 110, z = 35 is 5 m above the ground"),
+        ({"model": bw.Model(VP, 20, 20, q=with_sample(1e-6))}, "`q` falls to 0.000001"),
+        ({"model": bw.Model(VP, 20, 20, q=with_sample(1)), "q_frequency": 1e-300}, "`q_frequency` in hertz"),
         ({"receivers": []}, "`receivers` is empty"),
         ({"receivers": None}, "`receivers` is None"),
         ({"receivers": RECEIVERS * 2}, "receivers[3] at"),
@@ -147,6 +149,7 @@ def test_bad_derivatives():
     refuses(lambda: solver.jacobian(SOURCES, RECEIVERS, mask=VP.T > 0), "`mask` has the shape (26, 41)")
     refuses(lambda: solver.jacobian(SOURCES, RECEIVERS, mask=VP), "other than 0 and 1")
     refuses(lambda: solver.with_vp(VP[1:]), "`vp` has the shape (40, 26)")
+    refuses(lambda: solver.with_vp(VP / 1000), "`vp` falls to 0.1% of the speed")
     jacobian = solver.jacobian(SOURCES, RECEIVERS)
     refuses(lambda: jacobian @ with_sample(np.nan).ravel(), "NaN or infinity")
     refuses(lambda: jacobian.rmatvec(np.full(21, np.nan)), "give 0 for a trace that was not recorded")
@@ -162,6 +165,7 @@ MANY = np.broadcast_to([400.0, 100.0], (300_000, 2))
     [
         (lambda: bw.Solver(MODEL, 1e6), "solving at 1000000 Hz"),
         (lambda: bw.solve(MODEL, [3, 1e30], SOURCES, RECEIVERS), "check that the frequency is in hertz"),
+        (lambda: bw.Solver(bw.Model(np.pad([[1e-5]], (1, 900), constant_values=2e3), 1, 1), 5), "solving at 5 Hz"),
         (lambda: bw.solve(MODEL, 3, MANY, MANY), "the result needs about"),
         (lambda: bw.solve(MODEL, [3, 4], MANY, MANY), "the result needs about"),
         (lambda: bw.Solver(MODEL, 3).jacobian(MANY, MANY), "the Jacobian needs about"),
