@@ -88,6 +88,9 @@ fn impossible_exports_are_refused() {
     folder.fails("export small.h5 --format raw -o small.h5", &["overwrite"]);
     folder.fails("export field.h5 -o a.npy", &["--what grid", "--what receivers"]);
     folder.fails("export field.h5 --source 3 -o a.csv", &["1 to 2"]);
+    let deep = Folder::with(floats(vec![2000.0; 2 * 40_000]));
+    deep.ingest("--nx 2 --nz 40000 --dx 10 --dz 0.1");
+    deep.fails("export model.h5 -o deep.su", &["32767", "RSF"]);
 }
 
 #[test]

@@ -105,6 +105,13 @@ fn surfer_grids_of_depth_or_elevation() {
 }
 
 #[test]
+fn an_esri_grid_is_a_matrix_whose_header_draws_a_warning() {
+    let rows: String = (0..NZ).map(|j| row(j, " ") + "\n").collect();
+    let folder = Folder::with(format!("ncols 6\nnrows 9\nxllcorner 990\nyllcorner -135\nCELLSIZE 10\n{rows}"));
+    folder.ingest("--dx 20 --dz 10").is_small_model([0.0, 20.0, 0.0, 10.0]).says("warning: this looks like an ESRI");
+}
+
+#[test]
 fn positive_settles_which_way_up_a_model_is() {
     let folder = Folder::with((0..NZ).rev().map(|j| row(j, " ") + "\n").collect::<String>());
     folder.ingest("--dx 20 --dz 10").says("upside down").says("--positive up");

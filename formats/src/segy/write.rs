@@ -23,6 +23,9 @@ struct Common {
 impl Common {
     /// `reach` is the largest coordinate in metres, without its sign.
     fn new(container: Container, samples: usize, interval: u16, reach: f64, fix: &str) -> Result<Self> {
+        // segyio reads SU's count as signed, though not SEG-Y's.
+        let fits = container == Container::Segy || samples <= 32767;
+        ensure!(fits, "SU holds 1 to 32767 samples a trace, not {samples}; {fix}");
         let Some(samples) = u16::try_from(samples).ok().filter(|&samples| samples > 0) else {
             return Err(invalid!("SEG-Y and SU hold 1 to 65535 samples a trace, not {samples}; {fix}"));
         };
@@ -107,8 +110,6 @@ impl GatherLayout {
             (1.0..=32767.0).contains(&microseconds) && (dt * 1e6 - microseconds).abs() <= 1e-6 * microseconds,
             "SEG-Y and SU hold dt as 1 to 32767 whole microseconds, which {dt} s is not"
         );
-        // segyio reads SU's count as signed too, though not SEG-Y's.
-        ensure!(container == Container::Segy || samples <= 32767, "SU holds 1 to 32767 samples a trace, not {samples}");
         let common = Common::new(container, samples, microseconds as u16, reach, "shorten the duration or raise dt")?;
         // The count is advice that readers do without, so one that does not fit is left out.
         Ok(Self { common, channels: channels.try_into().unwrap_or(0), is_vertical: false })

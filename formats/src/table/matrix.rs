@@ -36,6 +36,13 @@ impl Matrix {
             if notes.len() < 5 {
                 notes.push(format!("line {}: passed over {} as a title", title.line, title.text()));
             }
+            if title.filled().first().is_some_and(|word| word.eq_ignore_ascii_case("cellsize")) {
+                notes.push(
+                    "warning: this looks like an ESRI grid, whose header is not read; give its spacing and the \
+                     position of its first sample with --dx, --dz, --x0 and --z0"
+                        .into(),
+                );
+            }
             last_title = Some(title);
         }
         let Some(mut first) = rows.next() else {

@@ -67,9 +67,9 @@ impl<const PARTS: usize> Lanes<PARTS> {
 
     #[inline(always)]
     pub fn times(mut self, factors: &Reals) -> Self {
-        for part in 0..PARTS {
+        for part in &mut self.0 {
             for lane in 0..LANES {
-                self.0[part][lane] *= factors[lane];
+                part[lane] *= factors[lane];
             }
         }
         self
