@@ -12,7 +12,7 @@ use crate::geometry::{Geometry, offset};
 const ROBUST_CORNER: f64 = 0.2;
 const MOST_REWEIGHTINGS: usize = 200;
 /// One trace in this many is held out, to tell signal from noise.
-const HELD_OUT_EVERY: u64 = 16;
+pub(crate) const HELD_OUT_EVERY: u64 = 16;
 
 /// How well a model explains the data of one frequency.
 #[derive(Clone, Debug, PartialEq)]
@@ -153,6 +153,18 @@ impl<'a> Target<'a> {
             }
         }
         fit.sources.push(if shot.traces.is_empty() { missing } else { source });
+    }
+
+    /// The median over the traces of the residual's size over the datum's. Unlike the misfit, it is not ruled by the
+    /// nearest ones.
+    pub fn typical_residual(self, fit: &Fit) -> f64 {
+        let shots = fit.predicted.chunks(self.geometry.channels()).zip(&fit.sources).enumerate();
+        let shares = shots.flat_map(|(shot, (predicted, &source))| {
+            self.traces(shot).map(move |it| (it.residual(source, predicted) / (it.weight * it.observed)).norm_sqr())
+        });
+        let mut shares: Vec<f64> = shares.collect();
+        let middle = shares.len() / 2;
+        shares.select_nth_unstable_by(middle, f64::total_cmp).1.sqrt()
     }
 }
 

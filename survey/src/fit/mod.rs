@@ -14,7 +14,7 @@ pub(crate) use derivatives::illumination;
 pub use derivatives::{Gradient, Migration};
 pub use doubts::Doubt;
 pub use misfit::Fit;
-pub(crate) use misfit::Target;
+pub(crate) use misfit::{HELD_OUT_EVERY, Target};
 pub use observed::Observed;
 pub(crate) use observed::nearest_sample;
 pub use settings::{MisfitSettings, Norm, SourceFactor};

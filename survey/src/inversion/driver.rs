@@ -164,7 +164,9 @@ impl<'a> Inversion<'a> {
         let (residual, stop, kept) = ((misfit / energy).sqrt(), None, None);
         let mut lines = self.state.history[self.state.history.len() - number..].to_vec();
         lines.push(Iteration { stage, iteration: number, misfit, held_out, residual, step, trials, stop, kept });
-        let early = early_stop(&lines, survey.nodes.tolerance()).filter(|_| self.settings.stops_early());
+        let typical = targets.iter().zip(&descent.present.fits).map(|(target, fit)| target.typical_residual(fit));
+        let early = early_stop(&lines, typical.fold(0.0, f64::max), survey.nodes.tolerance())
+            .filter(|_| self.settings.stops_early());
         let limit = (number >= self.limits[stage]).then_some(Stop::Limit);
         let (stop, best) = (if moved { early.or(limit) } else { Some(Stop::NoDescent) }, best(&lines));
         let kept = (stop.is_some() && best < number).then_some(best);

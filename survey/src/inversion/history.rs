@@ -4,13 +4,16 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::fit::HELD_OUT_EVERY;
+
 /// Progress is judged over this many iterations.
 const WINDOW: usize = 6;
-/// A stage has stalled when a window lowers its misfit by less than this share.
+/// A stage has stalled when a window lowers its misfit by less than this share, both of what is left and of what the
+/// stage has gained. The second holds it back where much of the misfit is beyond any model.
 const STALL: f64 = 0.01;
-/// It fits noise when the traces that are held out gain less than this share of what the others gain.
+/// It fits noise when the traces that are held out gain less than this share of what as many others gain.
 const SHARED_GAIN: f64 = 0.2;
-/// A residual under this share of the tolerance is the modelling's own error.
+/// A typical residual under this share of the tolerance is the modelling's own error.
 const MODELLING_ERROR: f64 = 0.2;
 
 /// One line of an inversion's history.
@@ -104,17 +107,17 @@ pub(super) fn best(stage: &[Iteration]) -> usize {
     stage.iter().rev().min_by(|a, b| a.held_out.total_cmp(&b.held_out)).map_or(0, |best| best.iteration)
 }
 
-/// Whether a stage with this history has no more to gain.
-pub(super) fn early_stop(stage: &[Iteration], tolerance: f64) -> Option<Stop> {
-    let last = stage.last()?;
-    if last.residual < MODELLING_ERROR * tolerance {
+/// Whether a stage with this history has no more to gain. `typical` is the median trace's relative residual.
+pub(super) fn early_stop(stage: &[Iteration], typical: f64, tolerance: f64) -> Option<Stop> {
+    if typical < MODELLING_ERROR * tolerance {
         return Some(Stop::Fitted);
     }
-    let earlier = &stage[stage.len().checked_sub(WINDOW + 1)?];
-    let gain = 1.0 - (last.misfit - last.held_out) / (earlier.misfit - earlier.held_out);
-    if last.held_out > 0.0 && 1.0 - last.held_out / earlier.held_out < SHARED_GAIN * gain {
+    let (last, earlier) = (stage.last()?, &stage[stage.len().checked_sub(WINDOW + 1)?]);
+    let [first, before, left] = [&stage[0], earlier, last].map(|line| line.misfit - line.held_out);
+    let shared = (earlier.held_out - last.held_out) * (HELD_OUT_EVERY - 1) as f64;
+    if last.held_out > 0.0 && shared < SHARED_GAIN * (before - left) {
         Some(Stop::Noise)
     } else {
-        (gain < STALL).then_some(Stop::Stalled)
+        (before - left < STALL * left.min(first - left)).then_some(Stop::Stalled)
     }
 }
