@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use numerics::{Frequency, Jacobian};
+use numerics::{Boundary, Frequency, Jacobian};
 use survey::schedule::{self, Demand};
 use survey::{Doubt, MisfitSettings, Observed, Survey};
 
@@ -30,6 +30,11 @@ impl Experiment {
         ensure!(
             purpose == Purpose::Modelling || pipeline.observed.is_some(),
             "{}: there are no observed data; add an [observed] table with a line such as file = \"shots.sgy\"",
+            pipeline.path.display()
+        );
+        ensure!(
+            pipeline.nodes.boundary == Boundary::Pml,
+            "{}: derivatives need absorbing layers; remove `boundary` under [nodes]",
             pipeline.path.display()
         );
         let mut plan = Plan::for_purpose(pipeline, purpose)?;

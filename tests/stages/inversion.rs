@@ -195,7 +195,7 @@ fn an_inversion_that_is_killed_ends_with_the_same_model() {
     }
     assert_eq!(heights[3], 2 * heights[2], "the start is drawn too");
 
-    folder.pipeline("killed", &format!("{OBSERVED}[invert]\niterations = 1\nstages = [[5]]\n"));
+    folder.pipeline("killed", &format!("{OBSERVED}[invert]\niterations = 1\nstages = [5]\n"));
     assert!(folder.messages("invert killed.toml").contains("starts afresh"));
     assert_eq!(folder.list("killed/inversion"), ["checkpoint.h5", "fit.h5", "history.csv", "stage-01.h5", "start.h5"]);
 }
@@ -220,6 +220,7 @@ fn data_that_cannot_be_used_are_refused_with_the_cause() {
         (format!("{OBSERVED}[survey]\nfrequencies = 6"), ["6 Hz", "nearest is 5"]),
         (format!("{OBSERVED}[survey]\ndamping = 1"), ["data.h5", "damped by 0"]),
         (format!("{OBSERVED}{}", SURVEY.replace(":40@", ":50@")), ["186 traces", "150 traces"]),
+        (format!("{OBSERVED}[nodes]\nboundary = \"abc2\""), ["out.toml", "absorbing layers"]),
         (format!("{OBSERVED}max-offset = 100"), ["data.h5", "`max-offset`"]),
         (format!("{OBSERVED}[invert]\nmin-speed = 1.4\nmax-speed = 5"), ["outside the bounds", "m/s"]),
         (format!("{OBSERVED}[invert]\nz-range = \"700:\""), ["no sample", "`z-range`"]),
