@@ -6,7 +6,7 @@ use std::path::Path;
 use numerics::Frequency;
 use survey::Iteration;
 
-use crate::error::{Error, InFile, Result};
+use crate::error::{Error, InFile, Result, ensure};
 
 const HEADER: &str = "stage,hertz,iteration,misfit,residual,step,trials,stop,kept";
 
@@ -34,8 +34,15 @@ pub fn write(out: &mut dyn Write, history: &[Iteration], stages: &[Vec<Frequency
 /// `None` for any other file.
 pub fn read(path: &Path) -> Result<Option<Vec<Line>>> {
     let mut start = Vec::new();
-    std::fs::File::open(path).and_then(|file| file.take(200).read_to_end(&mut start)).in_file(path)?;
-    if !String::from_utf8_lossy(&start).trim_start_matches('\u{feff}').starts_with(HEADER) {
+    std::fs::File::open(path).and_then(|file| file.take(500).read_to_end(&mut start)).in_file(path)?;
+    let start = String::from_utf8_lossy(&start);
+    if !start.trim_start_matches('\u{feff}').starts_with(HEADER) {
+        let is_edited = ["stage", "misfit", "residual"].iter().all(|name| start.to_lowercase().contains(name));
+        ensure!(
+            !is_edited,
+            "{} is a history that another program has saved; plot it as `invert` wrote it",
+            path.display()
+        );
         return Ok(None);
     }
     let parse = |line: &str| {
