@@ -47,6 +47,7 @@ fn reword(message: &str) -> String {
         "usize" | "u64" | "u32" | "u16" | "u8" | "i64" | "i32" => "a whole number",
         "a boolean" => "true or false",
         "path string" => "a file name in quotes",
+        "a sequence" => "a list such as [3, 4], or for `stages` a list of them",
         other => other,
     };
     format!("expected {expected}")

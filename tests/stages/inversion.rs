@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use num_complex::Complex64;
 
-use crate::folder::{Folder, PIPELINE, misfit, succeed};
+use crate::folder::{Folder, PIPELINE, PROGRAM, misfit, succeed};
 
 const SURVEY: &str = "[survey]\nsource-line = \"100:1100:200@20\"\nreceiver-line = \"0:1200:40@570\"\n";
 const OBSERVED: &str = "[observed]\nfile = \"true/data.h5\"\n";
@@ -195,7 +195,7 @@ fn an_inversion_that_is_killed_ends_with_the_same_model() {
     }
     assert_eq!(heights[3], 2 * heights[2], "the start is drawn too");
 
-    folder.pipeline("killed", &format!("{OBSERVED}[invert]\niterations = 1\nstages = [5]\n"));
+    folder.pipeline("killed", &format!("{OBSERVED}[invert]\niterations = 1\nstages = [[5]]\n"));
     assert!(folder.messages("invert killed.toml").contains("starts afresh"));
     assert_eq!(folder.list("killed/inversion"), ["checkpoint.h5", "fit.h5", "history.csv", "stage-01.h5", "start.h5"]);
 }
@@ -237,4 +237,13 @@ fn data_that_cannot_be_used_are_refused_with_the_cause() {
     assert!(folder.messages("gradient out.toml").contains("`conjugate = true`"));
     folder.pipeline("out", &format!("{}conjugate = true", of("other.h5")));
     assert!(!folder.messages("gradient out.toml").contains("warning"));
+}
+
+#[test]
+#[ignore = "needs BESSELWAVE_SHARED and BESSELWAVE_PYTHON"]
+fn derivatives_on_hard_models_match_those_of_spectral_elements() {
+    let script = std::path::Path::new(&std::env::var("BESSELWAVE_SHARED").unwrap()).join("tools/derivatives.py");
+    let folder = Folder::new();
+    let mut python = folder.program(std::env::var("BESSELWAVE_PYTHON").unwrap());
+    succeed(python.env("PYTHONDONTWRITEBYTECODE", "1").arg(script).args([PROGRAM, "--seeds", "0:1"]));
 }

@@ -56,9 +56,9 @@ mod tests {
     #[test]
     fn conjugate_steps_give_newtons_direction() {
         let (curvatures, mut pairs) = ([1.0_f32, 10.0, 300.0], Vec::new());
-        for axis in 0..3 {
+        for (axis, curvature) in curvatures.into_iter().enumerate() {
             let along = |size: f32| (0..3).map(|n| if n == axis { size } else { 0.0 }).collect();
-            remember(&mut pairs, [along(0.5), along(0.5 * curvatures[axis])]);
+            remember(&mut pairs, [along(0.5), along(0.5 * curvature)]);
         }
         remember(&mut pairs, [vec![1.0; 3], vec![-1.0; 3]]);
         let direction = direction(&pairs, &[2.0, -5.0, 30.0], |values| vec![values[0], 7.0 * values[1], values[2]]);

@@ -1,7 +1,7 @@
 //! What a caller can choose about an inversion, and the stages that follow from it.
 
 use numerics::Frequency;
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, positive, require, setting};
 use crate::span::Span;
@@ -28,7 +28,6 @@ pub struct InvertSettings {
     /// Only samples in this range of z change
     pub z_range: Option<Span>,
     /// The frequencies of each stage, in hertz. By default each has its own, lowest first, and near neighbours share one
-    #[serde(deserialize_with = "listed_stages")]
     pub stages: Option<Vec<Vec<f64>>>,
     /// Or: this many consecutive frequencies in each stage
     pub group: Option<usize>,
@@ -38,21 +37,6 @@ pub struct InvertSettings {
     pub stop_early: Option<bool>,
     /// The width over which updates are smoothed, in local wavelengths. By default 0.08
     pub smoothing: Option<f64>,
-}
-
-/// A stage of one frequency needs no brackets.
-fn listed_stages<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Option<Vec<Vec<f64>>>, D::Error> {
-    #[derive(Deserialize)]
-    #[serde(untagged, expecting = "expected hertz for each stage, as in [3, [4, 5]]")]
-    enum Stage {
-        One(f64),
-        Many(Vec<f64>),
-    }
-    let hertz = |stage| match stage {
-        Stage::One(hz) => vec![hz],
-        Stage::Many(all) => all,
-    };
-    Ok(Option::<Vec<Stage>>::deserialize(input)?.map(|stages| stages.into_iter().map(hertz).collect()))
 }
 
 impl InvertSettings {
