@@ -38,6 +38,8 @@ pub enum Error {
     LatticeUnderTopography,
     /// The frequency needs `count` nodes, which is over the `limit`.
     TooManyNodes { hz: f64, count: f64, limit: f64 },
+    /// The waves near this place are `ratio` times shorter than elsewhere, which no nodes can follow.
+    SlowSpot { at: Point, ratio: f64 },
     /// The model is fewer `wavelengths` across than the `limit`.
     TooFewWavelengths { hz: f64, wavelengths: f64, limit: f64 },
     /// Two things that must belong together do not.
@@ -167,6 +169,10 @@ impl Error {
                 "{hz} Hz needs about {count:.1e} nodes on this model, and the limit is {limit:.0e}; check that the \
                  frequency is in hertz and the model in metres and m/s, or lower the frequency or {}, or crop the model",
                 option("ppw")
+            ),
+            Self::SlowSpot { at: [x, z], ratio } => format!(
+                "near x = {x:.0} m, z = {z:.0} m the waves are {ratio:.0e} times shorter than elsewhere; replace the \
+                 speeds there that are nearly 0"
             ),
             Self::TooFewWavelengths { hz, wavelengths, limit } => format!(
                 "at {hz:e} Hz the model is {wavelengths:.1e} wavelengths across, and the limit is {limit:e}; check that \

@@ -53,6 +53,7 @@ impl Nodes {
         let surface = settings.surface_of(model);
         let medium = Medium::new(model, frequency, None, surface.clone());
         let field = SpacingField::new(model, Resolution::new(grid, frequency, ppw));
+        field.require_moderate_range()?;
         let lattice_spacing = (settings.layout != Layout::Adaptive).then(|| field.smallest());
         let spacing_at = |point: Point| lattice_spacing.unwrap_or_else(|| field.at(point));
 

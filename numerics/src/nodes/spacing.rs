@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
+use crate::error::{Error, Result, require};
 use crate::frequency::Frequency;
 use crate::model::{Grid, Model, bilinear, locate};
 use crate::point::Point;
@@ -12,6 +13,8 @@ use crate::point::Point;
 pub(crate) const MAX_SLOPE: f64 = 0.1;
 /// However long the waves, the model is meshed as if its area held this many wavelengths squared.
 const MESHED_WAVELENGTHS: f64 = 6.0;
+/// Of the widest spacing to the smallest. From dry sand to the mantle is about 100.
+const WIDEST_RANGE: f64 = 2000.0;
 
 /// Turns speed into spacing at one frequency.
 #[derive(Clone, Copy)]
@@ -87,6 +90,17 @@ impl SpacingField {
 
     pub fn smallest(&self) -> f64 {
         self.values.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    /// Refuses a speck so slow that the front, whose bins follow the smallest spacing, would never get past it.
+    pub fn require_moderate_range(&self) -> Result<()> {
+        let (smallest, nz) = (self.smallest(), self.shape[1]);
+        let ratio = self.values.iter().copied().fold(0.0, f64::max) / smallest;
+        require(ratio <= WIDEST_RANGE, || {
+            let index = self.values.iter().position(|&value| value == smallest).unwrap_or_default();
+            let at = [0, 1].map(|axis| self.low[axis] + [index / nz, index % nz][axis] as f64 * self.step[axis]);
+            Error::SlowSpot { at, ratio }
+        })
     }
 
     /// Lowers the spacing beside slow zones, by the two sweeps of a chamfer distance transform.

@@ -69,3 +69,11 @@ fn errors_name_settings_as_the_caller_spells_them() {
     assert!(error.to_string().starts_with("`ppw` is 2;"));
     assert!(error.worded(|name, _| name.to_uppercase()).starts_with("PPW is 2;"));
 }
+
+#[test]
+fn a_speed_of_nearly_zero_that_the_estimate_misses_is_refused_with_its_place() {
+    let spot = [3505.0, 1505.0];
+    let model = model([10_000.0, 3000.0], [5.0; 2], |at| if at == spot { 1e-3 } else { 2000.0 }, None);
+    let refusal = Run::at(5.0).place(&model).err();
+    assert!(matches!(refusal, Some(Error::SlowSpot { at, .. }) if distance(at, spot) < 100.0), "{refusal:?}");
+}
