@@ -29,6 +29,12 @@ def test_the_code_in_the_manual_runs():
     script("\n".join(runnable), env={"PYTHONWARNINGS": "error::UserWarning"})
 
 
+def test_the_code_in_the_readme_runs():
+    (block,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    Path("sample-data").symlink_to(ROOT / "sample-data")
+    script(block + "assert data.shape == (3, 1, 241) and field.ndim == 3", env={"PYTHONWARNINGS": "error::UserWarning"})
+
+
 @pytest.mark.parametrize("name", ["wavefield", "migration"])
 def test_the_examples_run(name):
     done = python(ROOT / f"python/examples/{name}.py")
