@@ -11,6 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
 use crate::ingest::{IngestSettings, Ingested};
+pub use crate::limits::launcher::slurm_threads;
+pub use crate::store::open_unlocked;
 use crate::store::weights::WeightsFile;
 use crate::store::{self, Kind, Output};
 use crate::{cli, invocation, limits, pipeline};

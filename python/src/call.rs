@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use besselwave::embedding::step_name;
+use besselwave::embedding::{slurm_threads, step_name};
 use numerics::{Control, Step};
 use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
@@ -115,10 +115,4 @@ fn in_own_pool<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Result<T>
 
 fn no_threads(error: impl std::fmt::Display) -> PyErr {
     PyOSError::new_err(format!("cannot start threads ({error}); lower `threads`"))
-}
-
-/// Some Slurm sites grant a number of cores without confining the job to them.
-fn slurm_threads() -> Option<usize> {
-    let granted: usize = std::env::var("SLURM_CPUS_PER_TASK").ok()?.parse().ok()?;
-    Some(granted.min(thread::available_parallelism().ok()?.get()))
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use besselwave::embedding;
 use hdf5::types::{FloatSize, IntSize, TypeDescriptor};
-use hdf5::{Dataset, File, Group, H5Type, Hyperslab, SliceOrIndex};
+use hdf5::{Dataset, Group, H5Type, Hyperslab, SliceOrIndex};
 use numpy::ndarray::IxDyn;
 use numpy::{Complex32, Complex64, Element, PyArray1};
 use pyo3::prelude::*;
@@ -31,7 +31,7 @@ pub fn describe_file(call: &Call, path: PathBuf) -> Result<(Option<String>, BTre
             let name = path.display();
             Error::value(format!("{name} is not an HDF5 file that besselwave wrote; `read_model` reads other models"))
         };
-        let file = open(&path).map_err(|_| foreign())?;
+        let file = embedding::open_unlocked(&path).map_err(|_| foreign())?;
         let names = file.attr_names().map_err(damaged(&path))?;
         // Results that are no stage's input have no record.
         if record.is_none() && !["software", "units"].iter().all(|mark| names.iter().any(|name| name == mark)) {
@@ -52,7 +52,7 @@ pub fn describe_file(call: &Call, path: PathBuf) -> Result<(Option<String>, BTre
 #[pyfunction]
 pub fn read_dataset(call: &Call, path: PathBuf, name: String, row: Option<usize>) -> Result<Py<PyAny>> {
     let array = call::run(call, move |_| {
-        let file = open(&path).map_err(damaged(&path))?;
+        let file = embedding::open_unlocked(&path).map_err(damaged(&path))?;
         let dataset = file.dataset(&name).map_err(damaged(&path))?;
         let kind = dataset.dtype().and_then(|kind| kind.to_descriptor()).map_err(damaged(&path))?;
         let count: f64 = dataset.shape().iter().skip(row.iter().len()).map(|&length| length as f64).product();
@@ -70,11 +70,6 @@ pub fn read_dataset(call: &Call, path: PathBuf, name: String, row: Option<usize>
         array.map_err(damaged(&path))
     })?;
     Ok(array(call.py()))
-}
-
-/// A stage file never changes in place, and many cluster file systems have no locks.
-fn open(path: &Path) -> hdf5::Result<File> {
-    File::with_options().with_fapl(|list| list.file_locking(false)).open(path)
 }
 
 fn damaged(path: &Path) -> impl Fn(hdf5::Error) -> Error {

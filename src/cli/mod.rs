@@ -27,7 +27,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Result};
-use crate::pipeline::shard;
+use crate::limits::launcher::slurm_threads;
 
 const EXAMPLE: &str = "\
 Example:
@@ -87,11 +87,6 @@ pub fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
-}
-
-/// Some Slurm sites grant a number of cores without confining the job to them.
-fn slurm_threads() -> Option<usize> {
-    Some(shard::variable("SLURM_CPUS_PER_TASK")?.min(std::thread::available_parallelism().ok()?.get()))
 }
 
 fn dispatch(cli: Cli) -> Result<()> {

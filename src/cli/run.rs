@@ -114,18 +114,8 @@ pub fn run(args: Args) -> Result<()> {
 fn share(plan: &Plan, shard: Shard) -> Vec<&Job> {
     let costs: Vec<f64> = plan.jobs.iter().map(Job::cost).collect();
     let chosen =
-        if plan.jobs.iter().all(|job| job.band.is_none()) { shard.select(&costs) } else { stretch(shard, &costs) };
+        if plan.jobs.iter().all(|job| job.band.is_none()) { shard.select(&costs) } else { shard.stretch(&costs) };
     chosen.into_iter().map(|index| &plan.jobs[index]).collect()
-}
-
-/// A shard's unbroken run of frequencies, so that it needs the rows of few bands.
-fn stretch(shard: Shard, costs: &[f64]) -> Vec<usize> {
-    let (each, mut before) = (costs.iter().sum::<f64>() / shard.count as f64, 0.0);
-    let is_ours = |&index: &usize| {
-        before += costs[index];
-        (((before - 0.5 * costs[index]) / each) as usize).min(shard.count - 1) == shard.index
-    };
-    (0..costs.len()).filter(is_ours).collect()
 }
 
 fn preview(run: &Run, shard: Shard, json: bool) -> Result<()> {

@@ -40,8 +40,7 @@ pub(super) struct Hdf5 {
 impl Hdf5 {
     pub fn open(path: &Path) -> Result<Self> {
         ensure!(path.is_file(), "HDF5 cannot be read from a pipe; save it to a file first");
-        // Locks fail on many cluster file systems, and a reader needs none.
-        let file = File::with_options().with_fapl(|access| access.file_locking(false)).open(path);
+        let file = crate::store::open_unlocked(path);
         let file =
             file.map_err(|_| Error::new("the HDF5 file is cut short, damaged or packed; fetch or unpack it again"))?;
         let mut shapes = Vec::new();

@@ -46,6 +46,11 @@ pub fn processes_here(variable: Variables) -> usize {
     MPI_HERE.into_iter().chain(["SLURM_STEP_TASKS_PER_NODE"]).find_map(variable).unwrap_or(1).clamp(1, size)
 }
 
+/// Some Slurm sites grant a number of cores without confining the job to them.
+pub fn slurm_threads() -> Option<usize> {
+    Some(variable("SLURM_CPUS_PER_TASK")?.min(std::thread::available_parallelism().ok()?.get()))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

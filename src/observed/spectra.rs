@@ -66,8 +66,7 @@ pub(super) fn read(settings: &ObservedSettings, request: Request) -> Result<Cont
 
 impl Spectra {
     fn open(path: &Path, wanted: Component) -> Result<Self> {
-        // Locks fail on many cluster file systems, and a reader needs none.
-        let file = File::with_options().with_fapl(|access| access.file_locking(false)).open(path);
+        let file = crate::store::open_unlocked(path);
         let file = file.map_err(|_| Error::new("the HDF5 file is cut short or damaged; copy it again"))?;
         let held = |component: Component| Some((component, file.dataset(names(component).dataset).ok()?));
         let Some((component, values)) = held(wanted).or_else(|| held(Component::Vz)) else {

@@ -3,10 +3,13 @@
 use numerics::{Frequency, MAX_NODES, Model, NodeSettings, Nodes, SolveSettings, WeightSettings};
 
 use crate::error::{Result, ensure};
+use crate::limits::launcher;
 use crate::{limits, units};
 
 /// A column index and a complex weight.
 const ENTRY_BYTES: f64 = 20.0;
+/// The share of free memory that frequencies may fill side by side, unless the user sets a budget.
+const DEFAULT_BUDGET: f64 = 0.5;
 
 pub const FEWER_NODES: &str = "lower the frequency or --ppw, or crop the model with --x-range and --z-range";
 
@@ -87,4 +90,10 @@ impl<'a> Size<'a> {
         let what = format!("{step} {} nodes at {} Hz", units::count(self.nodes as usize), self.frequency.hz as f32);
         limits::require_memory(bytes, &what, fix)
     }
+}
+
+/// The bytes that this process's frequencies may fill side by side, beside those `held`. `given` is the user's budget.
+pub fn side_by_side(given: Option<f64>, held: f64) -> f64 {
+    let free = (limits::free_memory().bytes / launcher::processes_here(&launcher::variable) as f64 - held).max(0.0);
+    given.map_or(DEFAULT_BUDGET * free, |budget| budget.min(free))
 }

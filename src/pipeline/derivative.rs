@@ -8,15 +8,16 @@ use numerics::Control;
 use survey::schedule::{self, Demand};
 use survey::{Doubt, Fit, Gradient};
 
+use super::budget::side_by_side;
 use super::experiment::Experiment;
 use super::frequency::stored_model;
-use super::shard::{self, Shard};
+use super::shard::Shard;
 use super::watch::Watch;
 use crate::error::{Result, bail, ensure};
 use crate::store::field::{DataWriter, Provenance};
 use crate::store::share::Share;
 use crate::store::{self, Diagnostics, Kind, Output};
-use crate::{limits, units};
+use crate::units;
 
 pub enum Product {
     /// Along the change of speed that a file holds.
@@ -80,8 +81,7 @@ impl<'a> Derivative<'a> {
             ensure!(memory.is_none_or(|it| demand.memory <= it), "{name} needs about {needed}; raise --memory");
         }
         self.output(&format!("{}.h5", self.name()))?;
-        let free = (limits::free_memory().bytes / shard::processes_here(&shard::variable) as f64 - held).max(0.0);
-        let budget = memory.map_or(0.5 * free, |budget| budget.min(free));
+        let budget = side_by_side(memory, held);
         let total: f64 = demands.iter().map(|demand| demand.cost).sum();
         let tally = Mutex::new((Share::default(), 0.0, HashSet::new()));
         schedule::run(&demands, budget, |place| -> Result<()> {

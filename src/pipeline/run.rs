@@ -8,18 +8,15 @@ use numerics::Step;
 use survey::bands::{self, Group};
 
 use super::band::BandTask;
-use super::budget::FEWER_NODES;
+use super::budget::{FEWER_NODES, side_by_side};
 use super::frequency::{Outcome, Task, stored_model};
 use super::plan::{Job, Plan};
 use super::room::Room;
-use super::shard;
 use super::watch::{Watch, step_name};
 use crate::error::{Error, InFile, Result, ensure};
 use crate::store::{Origin, Output};
 use crate::{limits, units};
 
-/// The share of free memory that frequencies may fill side by side, unless the user sets a budget.
-const DEFAULT_BUDGET: f64 = 0.5;
 /// Each step of a frequency, and about where it starts and ends in that frequency's time.
 const STEPS: [(Step, f64, f64); 4] =
     [(Step::Placing, 0.0, 0.1), (Step::Weighing, 0.1, 0.6), (Step::Factoring, 0.6, 0.85), (Step::Solving, 0.85, 1.0)];
@@ -71,8 +68,7 @@ impl Run<'_> {
     /// `finished` hears of each frequency as it ends.
     pub fn solve(&self, jobs: &[&Job], model: &Origin, finished: &(dyn Fn(&Outcome) + Sync)) -> Result<Vec<Outcome>> {
         let Self { plan, command, .. } = *self;
-        let free = limits::free_memory().bytes / shard::processes_here(&shard::variable) as f64;
-        let budget = self.memory.map_or(DEFAULT_BUDGET * free, |budget| budget.min(free));
+        let budget = side_by_side(self.memory, 0.0);
         let room = &Room::new(plan);
         let cleared = room.clear(plan, room.new_bytes(plan, jobs).iter().sum())?;
         room.note().into_iter().chain(cleared).for_each(|note| self.watch.tell(note));

@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result, ensure};
+pub use crate::limits::launcher::variable;
 use crate::limits::launcher::{self, Variables};
-pub use crate::limits::launcher::{processes_here, variable};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shard {
@@ -53,6 +53,16 @@ impl Shard {
         });
         order.sort_unstable();
         order
+    }
+
+    /// The same as one unbroken run, so that a shard needs the rows of few bands.
+    pub fn stretch(self, costs: &[f64]) -> Vec<usize> {
+        let (each, mut before) = (costs.iter().sum::<f64>() / self.count as f64, 0.0);
+        let is_ours = |&index: &usize| {
+            before += costs[index];
+            (((before - 0.5 * costs[index]) / each) as usize).min(self.count - 1) == self.index
+        };
+        (0..costs.len()).filter(is_ours).collect()
     }
 }
 

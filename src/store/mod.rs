@@ -23,6 +23,6 @@ mod writer;
 
 pub use output::Output;
 pub use partial::remove_all_then;
-pub use reader::{kind_of, record_of};
+pub use reader::{kind_of, open_unlocked, record_of};
 pub use record::{ContentHash, Kind, Origin, Record};
 pub use results::{Diagnostics, Results};

@@ -62,9 +62,7 @@ impl Reader {
         let name = path.display();
         ensure!(path.to_str().is_some(), "{name}: HDF5 needs a path in UTF-8; rename the file or its folder");
         let unreadable = || Error::new(format!("{name} is cut short or damaged; copy it again or make it again"));
-        // A stage file never changes in place, and many cluster file systems have no locks.
-        let file =
-            File::with_options().with_fapl(|list| list.file_locking(false)).open(path).map_err(|_| unreadable())?;
+        let file = open_unlocked(path).map_err(|_| unreadable())?;
         if !file.attr_names().map_err(|_| unreadable())?.iter().any(|name| name == "besselwave") {
             return Ok(None);
         }
@@ -200,4 +198,9 @@ impl Reader {
         let bytes = shape.iter().map(|&length| length as f64).product::<f64>() * size_of::<T>() as f64;
         limits::require_memory(bytes, &format!("reading /{path}"), "use a larger machine").in_file(&self.path)
     }
+}
+
+/// Opens an HDF5 file to read. Locks fail on many cluster file systems, and a reader needs none.
+pub fn open_unlocked(path: &Path) -> hdf5::Result<File> {
+    File::with_options().with_fapl(|list| list.file_locking(false)).open(path)
 }
