@@ -19,7 +19,7 @@ impl Writer {
 }
 
 impl Reader {
-    pub(super) fn list<T: H5Type>(&self, name: &str) -> Result<Vec<T>> {
+    pub(super) fn list<T: H5Type + Copy + Default + Send>(&self, name: &str) -> Result<Vec<T>> {
         if self.has(name) { self.array(name) } else { Ok(Vec::new()) }
     }
 }

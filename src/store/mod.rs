@@ -4,6 +4,7 @@ mod attribute;
 mod axes;
 pub mod cache;
 pub mod checkpoint;
+mod chunks;
 pub mod field;
 pub mod fit;
 pub mod gathers;

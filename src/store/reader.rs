@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use hdf5::{Dataset, File, H5Type, Hyperslab, SliceOrIndex};
 use ndarray::IxDyn;
 use numerics::Point;
+use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 
 use super::attribute::read_fixed_text;
@@ -104,10 +105,13 @@ impl Reader {
     }
 
     /// A whole dataset, in storage order.
-    pub fn array<T: H5Type>(&self, path: &str) -> Result<Vec<T>> {
+    pub fn array<T: H5Type + Copy + Default + Send>(&self, path: &str) -> Result<Vec<T>> {
         let dataset = self.dataset(path)?;
         self.require_memory::<T>(path, &dataset.shape())?;
-        dataset.read_raw().map_err(|_| self.unreadable(path))
+        // Faulting in fresh pages takes longer than reading them, and HDF5 would do it on one thread.
+        let mut values: Vec<T> = rayon::iter::repeat_n(T::default(), dataset.size()).with_min_len(1 << 18).collect();
+        dataset.read_into_raw(&mut values).map_err(|_| self.unreadable(path))?;
+        Ok(values)
     }
 
     /// The part of a dataset at some leading indices. `None` takes the whole of that axis.

@@ -2,15 +2,16 @@
 
 use std::io;
 
+use bytemuck::Pod;
 use hdf5::file::{FileCloseDegree, LibraryVersion};
 use hdf5::{Dataset, File, H5Type, Selection};
 use ndarray::ArrayViewD;
 use numerics::{Frequency, Point};
 
-use super::Output;
 use super::attribute::{write_fixed_text, write_number, write_text};
 use super::axes::Axes;
 use super::record::{ContentHash, FORMAT_VERSION, Kind, Origin, Record};
+use super::{Output, chunks};
 use crate::error::{Error, InFile, Result};
 
 /// HDF5's chunk cache holds 1 MiB.
@@ -41,6 +42,8 @@ impl Writer {
         options.fapl().libver_bounds(LibraryVersion::V110, LibraryVersion::V110).file_locking(false);
         options.fapl().fclose_degree(FileCloseDegree::Strong);
         let file = options.create(output.temporary_path()).map_err(explain).in_file(output.path())?;
+        // HDF5 has emptied the file, so ext4 would write it all out at its next closing. Now, that costs nothing.
+        drop(std::fs::File::open(output.temporary_path()));
         Ok(Self { file, output, axes: Axes::default() })
     }
 
@@ -95,7 +98,10 @@ impl Writer {
     }
 
     /// Writes whole rows. `start` holds the leading indices; the last of them counts rows.
-    pub fn fill<T: H5Type>(&self, dataset: &Dataset, start: &[usize], values: &[T]) -> Result<()> {
+    pub fn fill<T: H5Type + Pod>(&self, dataset: &Dataset, start: &[usize], values: &[T]) -> Result<()> {
+        if let Some(written) = chunks::write(dataset, start, values) {
+            return self.check(written);
+        }
         let mut shape = dataset.shape();
         let row: usize = shape[start.len()..].iter().product();
         shape[..start.len()].fill(1);
