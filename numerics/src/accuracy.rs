@@ -4,25 +4,29 @@
 //! kept in step with that, so that neither a tighter tolerance nor more nodes leaves one behind.
 
 pub(crate) const DEFAULT_TOLERANCE: f64 = 0.01;
-/// Nodes per wavelength at the default tolerance, on paths of up to `LONG_PATH` wavelengths.
-pub(crate) const DEFAULT_PPW: f64 = 6.0;
+/// Nodes per wavelength at the default tolerance: on short paths in the open, and on guided ones of `LONG_PATH` wavelengths
+/// or under a free surface, whose ghost cancels most of the field but none of its error.
+const SHORT_PATH_PPW: f64 = 5.0;
+pub(crate) const LONG_PATH_PPW: f64 = 6.0;
 const LONG_PATH: f64 = 300.0;
 const FEWEST_PPW: f64 = 4.0;
 /// Longer paths are not believed: they come from a speck of something slow, which no wave stays in.
 const LONGEST_PATH: f64 = 1700.0;
 /// The power of the spacing at which the error falls.
 pub(crate) const ORDER: i32 = 5;
+/// The same for guided waves, on fewer nodes than a long path takes.
+const GUIDED_ORDER: i32 = 10;
 
-/// The nodes per wavelength that meet a tolerance on paths of this many wavelengths, to a tenth.
-pub(crate) fn ppw_for(tolerance: f64, wavelengths: f64) -> f64 {
+/// The nodes per wavelength that meet a tolerance on guided paths of this many wavelengths, to a tenth.
+pub(crate) fn ppw_for(tolerance: f64, wavelengths: f64, has_free_surface: bool) -> f64 {
     let tightening = DEFAULT_TOLERANCE / tolerance;
     let path = tightening * wavelengths.min(LONGEST_PATH) / LONG_PATH;
-    // Below the default spacing, the error of guided waves grows far faster than above it.
-    let phase = path.powf(if path < 1.0 { 0.1 } else { 1.0 / 6.0 });
+    let phase = path.powf(if path < 1.0 { f64::from(GUIDED_ORDER).recip() } else { 1.0 / 6.0 });
     let rows = tightening.powf(f64::from(if tightening < 1.0 { ORDER - 1 } else { ORDER }).recip());
     // Below a tolerance of about 0.001, the error in a waveguide falls only as about the third power.
     let guided = (tightening / 2.5).cbrt();
-    (10.0 * (DEFAULT_PPW * rows.max(phase).max(guided)).max(FEWEST_PPW)).round() / 10.0
+    let least = if has_free_surface { LONG_PATH_PPW } else { SHORT_PATH_PPW };
+    (10.0 * (least * rows).max(LONG_PATH_PPW * phase.max(guided)).max(FEWEST_PPW)).round() / 10.0
 }
 
 /// The errors allowed to the parts.
@@ -34,14 +38,17 @@ pub(crate) struct Accuracy {
     asked: f64,
     /// A factor on the error of finite elements.
     slack: f64,
+    /// The nodes' spacing over that for a long path at the default tolerance.
+    spacing: f64,
 }
 
 impl Accuracy {
     /// The aim is the error that the nodes per wavelength allow, or any tighter tolerance that was given.
     pub fn new(tolerance: Option<f64>, ppw: f64) -> Self {
         let given = tolerance.map(|tolerance| tolerance / DEFAULT_TOLERANCE);
-        let share = (DEFAULT_PPW / ppw).powi(ORDER).min(given.unwrap_or(f64::INFINITY)).clamp(1e-3, 10.0);
-        Self { share, asked: given.unwrap_or(1.0), slack: 1.0 }
+        let loosest = given.unwrap_or((SHORT_PATH_PPW / ppw).powi(ORDER).max(1.0));
+        let share = (LONG_PATH_PPW / ppw).powi(ORDER).min(loosest).clamp(1e-3, 10.0);
+        Self { share, asked: given.unwrap_or(1.0), slack: 1.0, spacing: LONG_PATH_PPW / ppw }
     }
 
     /// The same with coarser elements, for fields that are only integrated: their errors do not add up along a path.
@@ -58,6 +65,17 @@ impl Accuracy {
     pub fn elements(self) -> f64 {
         // At a loose tolerance the few nodes limit the error, and the elements can give way faster.
         (2e-4 * self.slack * self.share * self.share.max(1.0).powf(0.4)).min(2e-3)
+    }
+
+    /// The least share of the elements' error in a wave that counts, however much of it they recover. They recover nothing
+    /// of its phase, which adds up along a guide, so it follows the length of guide that the nodes are close enough for.
+    pub fn lasting_share(self) -> f64 {
+        self.spacing.powi(-GUIDED_ORDER).min(1.0)
+    }
+
+    /// The share of the nodes' spacing that stands for it in a rule that must follow the waves.
+    pub fn wave_spacing(self) -> f64 {
+        self.spacing.recip().min(1.0)
     }
 
     /// How many solutions a tile needs, in whole vectors of eight. Near fields are added to them.
@@ -77,7 +95,7 @@ impl Accuracy {
 
     /// About what a row leaves of a true field of unit size, where the medium varies.
     pub fn row_residual(self) -> f64 {
-        0.5 * self.elements()
+        0.5 * self.elements() * (self.spacing.powi(ORDER) / self.share).max(1.0)
     }
 
     /// How far outside a stencil, in spacings, a source is still too near for its field to count as smooth.

@@ -14,7 +14,7 @@ const STEEPEST_GROUND: f64 = 65.0;
 /// A cliff lower than this many spacings is only roughness.
 const LOWEST_CLIFF: f64 = 0.1;
 /// The share of the default nodes per wavelength that still meets the tolerance.
-const LEAST_PPW_SHARE: f64 = 0.8;
+const LEAST_PPW_SHARE: f64 = 0.9;
 
 /// Reasons why these nodes and settings will miss the tolerance.
 pub fn warnings(model: &Model, nodes: &Nodes, settings: &WeightSettings) -> Vec<Warning> {

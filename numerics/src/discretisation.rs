@@ -19,6 +19,8 @@ const CUT_STENCIL_GAIN: usize = 6;
 const STRONG_CONTRAST: f32 = 1.3;
 /// The fewest and most nodes from which a point between them is read.
 const SAMPLING_SIZES: (usize, usize) = (14, 29);
+/// A point less than this many spacings under a free surface is read from a stencil that is its own mirror image.
+pub(crate) const SHALLOW: f64 = 0.3;
 /// A point nearer to a source than this many spacings is given the field at that distance.
 pub(crate) const NEAREST_SOURCE: f64 = 1e-3;
 
@@ -66,7 +68,7 @@ impl Discretisation {
             (nodes.spacing.iter().copied().fold(f64::INFINITY, f64::min), nodes.settings.accuracy());
         let medium = Medium::new(model, nodes.frequency, settings.q_frequency, surface.clone());
         let ((table, uniformity), neighbours) = rayon::join(
-            || (Table::new(&medium, accuracy.grain() * closest), Uniformity::new(model, 0.5 * closest)),
+            || (Table::new(&medium, accuracy.grain() * closest), Uniformity::new(model, closest)),
             || neighbours.unwrap_or_else(|| Neighbours::new(nodes.clone(), surface.clone()).into()),
         );
         let (stencil, boundary_stencil) =
@@ -129,7 +131,7 @@ impl Discretisation {
         let size =
             (self.stencil - 1).clamp(SAMPLING_SIZES.0, SAMPLING_SIZES.1) + if kind == Centre::Slope { 5 } else { 0 };
         self.neighbours.stencil(centre, spacing, size, &mut stencil.members);
-        if self.surface.depth_of(centre) < 0.3 * spacing {
+        if self.surface.depth_of(centre) < SHALLOW * spacing {
             self.neighbours.symmetrise(centre, &mut stencil.members);
         }
         stencil.members.insert(0, Member { node: u32::MAX, offset: [0.0; 2], mirrored: false });
@@ -166,6 +168,7 @@ impl Discretisation {
                 kink_error: self.accuracy.elements(),
                 most: self.accuracy.unknowns_per_radian(),
                 slopes: false,
+                lasting: self.accuracy.lasting_share(),
             },
             count: self.accuracy.local_solutions(self.stencil),
         }

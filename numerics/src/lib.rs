@@ -4,6 +4,7 @@
 
 mod accuracy;
 mod advice;
+mod aligned;
 pub mod band;
 mod check;
 mod control;
@@ -35,8 +36,8 @@ pub use error::{Error, Mismatch, Quantity, Result};
 pub use frequency::Frequency;
 pub use model::{Grid, Model};
 pub use nodes::{MAX_NODES, Nodes, estimate_nodes};
-pub use num_complex::Complex64;
-pub use operators::{Injection, Operator, Sampling, distributed_source, edge_data};
+pub use num_complex::{Complex32, Complex64};
+pub use operators::{Injection, Operator, Resampling, Sampling, distributed_source, edge_data};
 pub use point::Point;
 pub use problem::Problem;
 pub use rows::Derivative;
@@ -49,4 +50,4 @@ pub use spelling::{Spelling, keyword};
 pub use warning::Warning;
 
 /// Raised whenever the same inputs would give other nodes or weights, so that caches miss.
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 4;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::control::{Control, Step};
 use crate::error::{Mismatch, Result, require};
-use crate::operators::{Injection, NodeWeights, Operator, Sampling, require_length};
+use crate::operators::{Injection, NodeWeights, Operator, Sampling, Solved, require_length};
 use crate::point::Point;
 use crate::problem::Problem;
 use crate::settings::SolveSettings;
@@ -87,6 +87,18 @@ impl Solver {
         wavefields: bool,
         control: Control,
     ) -> Result<Block> {
+        self.solve_and_read(sources, samplings, wavefields, None, control)
+    }
+
+    /// The same, with the solutions at every node lent to `lend`.
+    pub(crate) fn solve_and_read(
+        &self,
+        sources: &Injection,
+        samplings: &[&Sampling],
+        wavefields: bool,
+        lend: Option<&mut (dyn FnMut(Solved) -> Result<()> + Send)>,
+        control: Control,
+    ) -> Result<Block> {
         let ours = self.problem.is(&sources.problem) && samplings.iter().all(|each| self.problem.is(&each.problem));
         require(ours, || Mismatch::Operator.into())?;
         control.go_on()?;
@@ -95,7 +107,9 @@ impl Solver {
             return Ok(Block { nodes: wavefields.then(Vec::new), samples: vec![Vec::new(); samplings.len()] });
         }
         control.run(|| {
-            let (solution, slots) = self.solve_at(&sources.right_hand_sides, (!wavefields).then_some(samplings))?;
+            let only = (!wavefields && lend.is_none()).then_some(samplings);
+            let (solution, slots) = self.solve_at(&sources.right_hand_sides, only)?;
+            lend.map_or(Ok(()), |lend| lend(Solved { values: &solution, slots: &slots, sources: count }))?;
             let read = |sampling: &&Sampling| {
                 let field = sampling.read(&sampling.near_terms(sources), &solution, &slots)?;
                 Ok(sources.smooth(&sampling.points, field))

@@ -90,13 +90,15 @@ impl Solver {
         let work = move |link: &Link| {
             let count = geometry::traces(&geometry) + keep.grid_points() * geometry.sources().len() as f64;
             let rows = size.rows_bytes(keep.grid_points() + geometry::listening(&geometry));
-            // A grid reads every node.
-            let blocks = Keep { nodes: keep.grid.is_some(), ..keep }.block_bytes(size.nodes, &geometry);
+            let blocks = keep.block_bytes(size.nodes, &geometry);
             memory::require_memory(16.0 * count + rows + blocks, "the result", memory::FEWER_SHOTS)?;
             warn(link, &shots::warnings(&solver, &geometry, link.control)?)?;
             let mut values: Vec<Complex64> = Vec::with_capacity(count as usize);
             shots::solve(&solver, &geometry, keep, link.control, |rows| {
-                values.extend_from_slice(if keep.grid.is_some() { &rows.grid } else { &rows.receivers });
+                match keep.grid {
+                    Some(_) => values.extend(rows.grid.iter().map(|it| Complex64::new(it.re.into(), it.im.into()))),
+                    None => values.extend_from_slice(&rows.receivers),
+                }
                 true
             })?;
             Ok(values)

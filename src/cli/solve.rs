@@ -12,9 +12,9 @@ use crate::error::{InFile, Result};
 use crate::geometry::GeometrySettings;
 use crate::pipeline::budget::Size;
 use crate::pipeline::solve::{self, Request};
+use crate::store::Output;
 use crate::store::field::{self, FieldWriter, Provenance};
 use crate::store::weights::WeightsFile;
-use crate::store::{Origin, Output};
 use crate::{component, limits, units};
 
 /// Factor the system once and solve it for every source
@@ -69,8 +69,12 @@ pub fn run(args: Args) -> Result<()> {
     let smaller = "use --no-wavefields, a coarser --grid or fewer sources";
     limits::require_disk(&args.output, field::file_bytes(keep, size.nodes, &geometry), smaller)?;
 
-    let writer = FieldWriter::create(output, nodes, &geometry, settings.component, keep)?;
-    let (problem, origin) = restore(&args.weights, &file, &model.model, nodes_file.nodes)?;
+    let (matrix, origin) = file.load()?;
+    let (writer, problem) = rayon::join(
+        || FieldWriter::create(output, nodes, &geometry, settings.component, keep),
+        || restore(&args.weights, &file, matrix, &model.model, nodes.clone()),
+    );
+    let (writer, problem) = (writer?, problem?);
     let solved = solve::solve(&problem, None, &geometry, &request, &writer, &Bar::new("factoring"))?;
     let provenance = Provenance {
         history: origin.history_then(&report::command_line()),
@@ -96,10 +100,9 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 /// Weights from another version of the numerics are made again in memory, and their file is left as it is.
-fn restore(path: &Path, file: &WeightsFile, model: &Model, nodes: Nodes) -> Result<(Problem, Origin)> {
-    let (matrix, origin) = file.load()?;
+fn restore(path: &Path, file: &WeightsFile, matrix: stored::Matrix, model: &Model, nodes: Nodes) -> Result<Problem> {
     if file.numerics_version() == numerics::VERSION {
-        return Ok((stored::problem(model, nodes.into(), file.settings(), matrix).in_file(path)?, origin));
+        return stored::problem(model, nodes.into(), file.settings(), matrix).in_file(path);
     }
     drop(matrix);
     report::note(format_args!(
@@ -109,5 +112,5 @@ fn restore(path: &Path, file: &WeightsFile, model: &Model, nodes: Nodes) -> Resu
         file.numerics_version(),
         numerics::VERSION
     ));
-    Ok((Bar::new("computing weights").follow(|control| Problem::new(model, nodes, file.settings(), control))?, origin))
+    Ok(Bar::new("computing weights").follow(|control| Problem::new(model, nodes, file.settings(), control))?)
 }

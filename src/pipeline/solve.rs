@@ -6,7 +6,7 @@ use std::time::Instant;
 use numerics::{Control, Grid, Model, Problem, SolveSettings, Solver};
 use survey::Geometry;
 use survey::bands::BandShots;
-use survey::shots::{self, Keep, Samplings};
+use survey::shots::{self, Keep, Prepared};
 
 use super::budget::{FEWER_NODES, Size};
 use super::watch::Watch;
@@ -89,11 +89,11 @@ pub fn solve(
         Result::Ok((solver, seconds))
     };
     let prepare = || match band {
-        Some(_) => Ok(Samplings::default()),
-        None => Samplings::new(problem, geometry, request.keep, request.settings.component, control),
+        Some(_) => Ok(Prepared::default()),
+        None => Prepared::new(problem, geometry, request.keep, request.settings, control),
     };
-    let (factored, samplings) = rayon::join(factor, prepare);
-    let ((solver, factor_seconds), samplings) = (factored?, samplings?);
+    let (factored, prepared) = rayon::join(factor, prepare);
+    let ((solver, factor_seconds), prepared) = (factored?, prepared?);
 
     std::thread::scope(|scope| {
         // No queue: one block is written while the next is solved, whatever the number of sources.
@@ -103,7 +103,7 @@ pub fn solve(
         let take = move |rows| sender.send(rows).is_ok();
         let solved = match band {
             Some(band) => band.solve(&solver, geometry, control, take),
-            None => shots::solve_with(samplings, &solver, geometry, control, take),
+            None => shots::solve_with(prepared, &solver, geometry, control, take),
         };
         writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(solved.map_err(Into::into))
     })?;

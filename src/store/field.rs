@@ -62,13 +62,15 @@ impl FieldWriter {
         writer.bare_axis("node", nodes.points().len())?;
         writer.points("nodes", &["node"], Storage::Checked, nodes.points())?;
         writer.array("nodes/role", &["node"], "", Storage::Checked, nodes.roles())?;
-        let on_nodes =
-            keep.nodes.then(|| wavefields(&mut writer, "nodes/pressure", &["source", "node"])).transpose()?;
+        let on_nodes = keep
+            .nodes
+            .then(|| wavefields(&mut writer, "nodes/pressure", &["source", "node"], Storage::CheckedRows))
+            .transpose()?;
         let on_grid = |grid| {
             let [x, z] = model::coordinates(grid);
             writer.axis("grid/x", &x, "m")?;
             writer.axis("grid/z", &z, "m")?;
-            wavefields(&mut writer, "grid/pressure", &["source", "grid/x", "grid/z"])
+            wavefields(&mut writer, "grid/pressure", &["source", "grid/x", "grid/z"], Storage::Checked)
         };
         let grid = keep.grid.map(on_grid).transpose()?;
         Ok(Self { receivers, nodes: on_nodes, grid, writer, frequency: nodes.frequency(), keep })
@@ -79,16 +81,15 @@ impl FieldWriter {
             self.writer.fill(dataset, &[rows.first_source], &rows.receivers)?;
         }
         // Wavefields fill disks, and single precision is far finer than their error.
-        let mut narrow = Vec::new();
-        for (dataset, values) in [(&self.nodes, &rows.nodes), (&self.grid, &rows.grid)] {
-            let Some(dataset) = dataset else { continue };
-            for (source, row) in (rows.first_source..).zip(values.chunks(dataset.shape()[1..].iter().product())) {
+        if let Some(dataset) = &self.nodes {
+            let mut narrow = Vec::new();
+            for (source, row) in (rows.first_source..).zip(rows.nodes.chunks(dataset.shape()[1])) {
                 narrow.clear();
                 narrow.extend(row.iter().map(|value| Complex32::new(value.re as f32, value.im as f32)));
                 self.writer.fill(dataset, &[source], &narrow)?;
             }
         }
-        Ok(())
+        self.grid.as_ref().map_or(Ok(()), |dataset| self.writer.fill(dataset, &[rows.first_source], &rows.grid))
     }
 
     /// Returns the file's size in bytes.
@@ -172,7 +173,7 @@ fn write_geometry(
 ) -> Result<Option<Dataset>> {
     write_positions(writer, geometry)?;
     (geometry.channels() > 0)
-        .then(|| values::<Complex64>(writer, names(component).dataset, component, axes))
+        .then(|| values::<Complex64>(writer, names(component).dataset, component, axes, Storage::CheckedRows))
         .transpose()
 }
 
@@ -202,12 +203,18 @@ fn write_moving_receivers(writer: &mut Writer, geometry: &Geometry) -> Result<()
     Ok(())
 }
 
-fn wavefields(writer: &mut Writer, path: &str, axes: &[&str]) -> Result<Dataset> {
-    values::<Complex32>(writer, path, Component::Pressure, axes)
+fn wavefields(writer: &mut Writer, path: &str, axes: &[&str], storage: Storage) -> Result<Dataset> {
+    values::<Complex32>(writer, path, Component::Pressure, axes, storage)
 }
 
-fn values<T: hdf5::H5Type>(writer: &mut Writer, path: &str, component: Component, axes: &[&str]) -> Result<Dataset> {
-    let dataset = writer.empty::<T>(path, axes, names(component).units, Storage::CheckedRows)?;
+fn values<T: hdf5::H5Type>(
+    writer: &mut Writer,
+    path: &str,
+    component: Component,
+    axes: &[&str],
+    storage: Storage,
+) -> Result<Dataset> {
+    let dataset = writer.empty::<T>(path, axes, names(component).units, storage)?;
     // The CF convention by which xarray pairs values with their positions.
     writer.text(path, "coordinates", "x z")?;
     Ok(dataset)

@@ -7,7 +7,7 @@ use numerics::{Control, Frequency, SolveSettings, Solver, Step};
 
 use crate::geometry::Geometry;
 use crate::schedule::{self, Demand};
-use crate::shots::{self, Keep, Rows, Samplings};
+use crate::shots::{self, Keep, Prepared, Rows};
 
 /// What prepared shots may fill: this much, and this much more for each node. Later shots are prepared at each frequency.
 const PREPARED_BYTES: (f64, f64) = (8e6, 200.0);
@@ -63,12 +63,12 @@ impl BandShots {
             control.report(Step::Solving, shots.start as f64 / geometry.sources().len() as f64)?;
             let receivers = self.receivers.get(index).unwrap_or(&self.receivers[0]);
             let values = self.band.record(solver, sources, receivers, control)?;
-            let receivers = geometry.spread(shots.clone()).pick(&values);
+            let receivers = geometry.spread(shots.clone()).pick(values);
             if !take(Rows { first_source: shots.start, receivers, nodes: Vec::new(), grid: Vec::new() }) {
                 return Ok(());
             }
         }
-        shots::solve_after(self.blocks.len(), Samplings::default(), solver, geometry, control, take)
+        shots::solve_after(self.blocks.len(), Prepared::default(), solver, geometry, control, take)
     }
 }
 

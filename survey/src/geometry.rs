@@ -102,7 +102,12 @@ impl Spread {
     }
 
     /// From values `[source][point]` to `[source][channel]`, with NaN after a shot's last receiver.
-    pub fn pick(&self, values: &[Complex64]) -> Vec<Complex64> {
+    pub fn pick(&self, values: Vec<Complex64>) -> Vec<Complex64> {
+        if self.points.len() == self.channels
+            && self.picks.iter().all(|picks| picks.iter().copied().eq(0..self.channels))
+        {
+            return values;
+        }
         let mut picked = Vec::with_capacity(self.picks.len() * self.channels);
         for (shot, picks) in self.picks.iter().enumerate() {
             picked.extend(picks.iter().map(|place| values[shot * self.points.len() + place]));

@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 
-use numerics::{Complex64, Component, Control, Grid, Model, Point, Problem, Sampling, Solver, Step, Warning};
+use numerics::{
+    Complex32, Complex64, Control, Grid, Injection, Point, Problem, Resampling, Sampling, SolveSettings, Solver, Step,
+    Warning,
+};
 
 use crate::geometry::Geometry;
 
 /// Blocks of wavefields shrink to fit this, but not below `SMALLEST_BLOCK` sources, where solving slows down.
-const BLOCK_BYTES: f64 = 16e6;
+const BLOCK_BYTES: f64 = 32e6;
 const SMALLEST_BLOCK: usize = 16;
 
 /// Which wavefields are wanted, beside the receivers' pressure.
@@ -28,7 +31,7 @@ pub struct Rows {
     /// On the nodes.
     pub nodes: Vec<Complex64>,
     /// On the grid, as `[source][x][z]`, with 0 above the ground.
-    pub grid: Vec<Complex64>,
+    pub grid: Vec<Complex32>,
 }
 
 impl Keep {
@@ -48,7 +51,8 @@ impl Keep {
     }
 
     fn source_bytes(self, nodes: f64, geometry: &Geometry) -> f64 {
-        16.0 * (self.values(nodes) + geometry.channels() as f64)
+        let solved = if self.nodes || self.grid.is_some() { nodes } else { 0.0 };
+        16.0 * (solved + geometry.channels() as f64) + 8.0 * self.grid_points()
     }
 
     fn block(self, nodes: f64, geometry: &Geometry) -> usize {
@@ -59,32 +63,36 @@ impl Keep {
     }
 }
 
-/// The grid and the first shots' receivers. They need no factors, so they can be prepared while those are computed.
+/// The grid and the first block's sources and receivers. They need no factors, so they can be prepared while those are
+/// computed.
 #[derive(Default)]
-pub struct Samplings {
+pub struct Prepared {
     keep: Keep,
-    grid: Option<Sampling>,
-    /// The grid's points that are above the ground.
-    air: Vec<usize>,
+    grid: Option<Resampling>,
     /// Those of the next block, if they are at hand.
+    sources: Option<Injection>,
     receivers: Option<Sampling>,
 }
 
-impl Samplings {
-    /// `component` is that of the solver that they will be used with.
+impl Prepared {
+    /// `settings` are those of the solver that they will be used with.
     pub fn new(
         problem: &Problem,
         geometry: &Geometry,
         keep: Keep,
-        component: Component,
+        settings: &SolveSettings,
         control: Control,
     ) -> numerics::Result<Self> {
-        let (points, air) = keep.grid.map(|grid| grid_points(grid, problem.model())).unwrap_or_default();
-        let grid = keep.grid.map(|_| problem.sample(&points, control)).transpose()?;
-        let first = blocks(keep, problem.nodes().points().len() as f64, geometry).find(|_| geometry.channels() > 0);
-        let receivers =
-            first.map(|shots| problem.sample_component(geometry.spread(shots).points(), component, control));
-        Ok(Self { keep, grid, air, receivers: receivers.transpose()? })
+        let first = blocks(keep, problem.nodes().points().len() as f64, geometry).next();
+        let inject = |shots| problem.inject(&geometry.sources()[shots], settings, control);
+        let sample = |shots| problem.sample_component(geometry.spread(shots).points(), settings.component, control);
+        let receivers = first.clone().filter(|_| geometry.channels() > 0);
+        Ok(Self {
+            keep,
+            sources: first.map(inject).transpose()?,
+            receivers: receivers.map(sample).transpose()?,
+            grid: keep.grid.map(|grid| Resampling::new(problem, grid, control)).transpose()?,
+        })
     }
 }
 
@@ -96,19 +104,19 @@ pub fn solve(
     control: Control,
     take: impl FnMut(Rows) -> bool,
 ) -> numerics::Result<()> {
-    let samplings = Samplings::new(solver.problem(), geometry, keep, solver.settings().component, control)?;
-    solve_with(samplings, solver, geometry, control, take)
+    let prepared = Prepared::new(solver.problem(), geometry, keep, solver.settings(), control)?;
+    solve_with(prepared, solver, geometry, control, take)
 }
 
-/// The same, with samplings of the solver's problem and this geometry.
+/// The same, with what was prepared for the solver's problem and this geometry.
 pub fn solve_with(
-    samplings: Samplings,
+    prepared: Prepared,
     solver: &Solver,
     geometry: &Geometry,
     control: Control,
     take: impl FnMut(Rows) -> bool,
 ) -> numerics::Result<()> {
-    solve_after(0, samplings, solver, geometry, control, take)
+    solve_after(0, prepared, solver, geometry, control, take)
 }
 
 /// The shots of each block, on this many nodes.
@@ -120,7 +128,7 @@ pub(crate) fn blocks(keep: Keep, nodes: f64, geometry: &Geometry) -> impl Iterat
 /// [`solve_with`], without the first `skipped` blocks.
 pub(crate) fn solve_after(
     skipped: usize,
-    Samplings { keep, grid, air, mut receivers }: Samplings,
+    Prepared { keep, grid, sources: mut injection, mut receivers }: Prepared,
     solver: &Solver,
     geometry: &Geometry,
     control: Control,
@@ -134,23 +142,19 @@ pub(crate) fn solve_after(
         if geometry.channels() > 0 && receivers.is_none() {
             receivers = Some(problem.sample_component(spread.points(), solver.settings().component, control)?);
         }
-        let samplings: Vec<&Sampling> = receivers.iter().chain(&grid).collect();
-        let injection = problem.inject(&sources[shots], solver.settings(), control)?;
-        let solved = solver.solve(&injection, &samplings, keep.nodes, control)?;
-        let mut samples = solved.samples.into_iter();
-        let mut rows = Rows {
-            first_source,
-            receivers: receivers
-                .as_ref()
-                .and_then(|_| samples.next())
-                .map(|values| spread.pick(&values))
-                .unwrap_or_default(),
-            grid: samples.next().unwrap_or_default(),
-            nodes: solved.nodes.unwrap_or_default(),
+        let samplings: Vec<&Sampling> = receivers.iter().collect();
+        let injection =
+            injection.take().map_or_else(|| problem.inject(&sources[shots], solver.settings(), control), Ok)?;
+        let (solved, on_grid) = match &grid {
+            Some(grid) => grid.solve(solver, &injection, &samplings, keep.nodes, control)?,
+            None => (solver.solve(&injection, &samplings, keep.nodes, control)?, Vec::new()),
         };
-        for field in rows.grid.chunks_mut((keep.grid_points() as usize).max(1)) {
-            air.iter().for_each(|&point| field[point] = Complex64::ZERO);
-        }
+        let rows = Rows {
+            first_source,
+            receivers: solved.samples.into_iter().next().map(|values| spread.pick(values)).unwrap_or_default(),
+            nodes: solved.nodes.unwrap_or_default(),
+            grid: on_grid,
+        };
         receivers = receivers.filter(|_| geometry.fixed_receivers().is_some());
         if !take(rows) {
             break;
@@ -178,17 +182,4 @@ pub fn for_check(geometry: &Geometry) -> (&[Point], &[Point]) {
         let shot = (0..sources.len()).min_by_key(rank).unwrap_or_default();
         (&sources[shot..=shot], geometry.receivers(shot))
     })
-}
-
-/// The grid's points, and which of them are in the air. Those are lowered to the ground, where they can be sampled.
-fn grid_points(grid: Grid, model: &Model) -> (Vec<Point>, Vec<usize>) {
-    let (mut points, mut air) = (Vec::with_capacity(grid.nx * grid.nz), Vec::new());
-    for x in (0..grid.nx).map(|column| grid.x(column)) {
-        let ground = model.surface_at(x);
-        for z in (0..grid.nz).map(|row| grid.z(row)) {
-            air.extend((z < ground).then_some(points.len()));
-            points.push([x, z.max(ground)]);
-        }
-    }
-    (points, air)
 }

@@ -14,7 +14,7 @@ use crate::nodes::{Frame, Role, Side};
 use crate::point::Point;
 
 /// The nodes along a side from which a point between them is read.
-const ALONG: usize = 6;
+const ALONG: usize = 8;
 
 /// Along one axis: a point's weight in the integral, and the positions of the nodes that give its value, with theirs.
 type Taps = (Complex64, Vec<(f64, f64)>);

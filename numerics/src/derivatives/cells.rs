@@ -58,7 +58,8 @@ fn around_wanted(grid: Grid, frame: Frame, wanted: &[bool]) -> Frame {
 fn split(problem: &Discretisation, area: Frame, nodes: Vec<usize>, wanted: Option<&[bool]>, cells: &mut Vec<Cell>) {
     let (Frame { low, high }, grid) = (area, problem.model.grid());
     let own = problem.neighbours.spacing_at([0, 1].map(|axis| 0.5 * (low[axis] + high[axis])));
-    let spacing = nodes.iter().map(|&node| problem.nodes.spacing[node]).fold(own, f64::min);
+    let spacing =
+        nodes.iter().map(|&node| problem.nodes.spacing[node]).fold(own, f64::min) * problem.accuracy.wave_spacing();
     let size = [0, 1].map(|axis| (high[axis] - low[axis]) / spacing);
     let axis = usize::from(size[1] > size[0]);
     if size[axis] > SIDE {

@@ -27,10 +27,11 @@ pub(crate) struct Offsets {
 }
 
 impl<const PARTS: usize> Basis<PARTS> {
-    /// `k2` is each stencil's squared k h. The centres come first among the `members`.
+    /// `k2` is each stencil's squared k h. The centres come first among the `members`, of which a whole stencil has
+    /// `size`.
     #[inline(always)]
-    pub fn fill_with_harmonics<T: Scalar>(&mut self, members: &[Offsets], kind: Centre, k2: [T; LANES]) {
-        let orders = if members.len() <= 15 { 7 } else { (members.len() / 2 + 2).min(MOST_ORDERS) };
+    pub fn fill_with_harmonics<T: Scalar>(&mut self, members: &[Offsets], size: usize, kind: Centre, k2: [T; LANES]) {
+        let orders = if size <= 15 { 7 } else { (size / 2 + 2).min(MOST_ORDERS) };
         let phases = each(|lane| k2[lane].abs().sqrt().max(LEAST_PHASE));
         self.count = 2 * orders + 1;
         self.values.resize(members.len() * self.count, Lanes::ZERO);

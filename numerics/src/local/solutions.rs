@@ -22,25 +22,31 @@ pub(crate) struct Solutions {
 /// For one member of each stencil: the point of the tile that gives its values, and a factor on them.
 pub(crate) type Picks = ([u32; LANES], Reals);
 
-impl<const PARTS: usize> Basis<PARTS> {
-    /// Takes each member's values from a point of a tile, scaled to a mean square of 1 over the `members` of its stencil.
-    /// It leaves room for the near fields.
+impl Solutions {
+    /// What gives each stencil's values a mean square of 1 over its `members`.
     #[inline(always)]
-    pub fn select(&mut self, solutions: &Solutions, picks: &[Picks], members: Reals) {
+    pub fn scale(&self, picks: &[Picks], members: Reals) -> Reals {
+        let mut size = Reals::default();
+        for (points, factors) in picks {
+            size = each(|n| size[n] + factors[n] * factors[n] * self.sizes[points[n] as usize]);
+        }
+        each(|lane| (members[lane] / size[lane]).sqrt())
+    }
+}
+
+impl<const PARTS: usize> Basis<PARTS> {
+    /// Takes each member's values from a point of a tile, times its stencil's `scale`. It leaves room for the near fields.
+    #[inline(always)]
+    pub fn select(&mut self, solutions: &Solutions, picks: &[Picks], scale: Reals) {
         if PARTS == 1 {
-            self.select_from(&solutions.real, solutions, picks, members);
+            self.select_from(&solutions.real, solutions.count, picks, scale);
         } else {
-            self.select_from(&solutions.complex, solutions, picks, members);
+            self.select_from(&solutions.complex, solutions.count, picks, scale);
         }
     }
 
     #[inline(always)]
-    fn select_from<T: Scalar>(&mut self, values: &[T], solutions: &Solutions, picks: &[Picks], members: Reals) {
-        let (count, mut size) = (solutions.count, Reals::default());
-        for (points, factors) in picks {
-            size = each(|n| size[n] + factors[n] * factors[n] * solutions.sizes[points[n] as usize]);
-        }
-        let scale = each(|lane| (members[lane] / size[lane]).sqrt());
+    fn select_from<T: Scalar>(&mut self, values: &[T], count: usize, picks: &[Picks], scale: Reals) {
         self.count = count + NEAR_FIELDS;
         self.values.resize(picks.len() * self.count, Lanes::ZERO);
         for ((points, factors), out) in picks.iter().zip(self.values.chunks_exact_mut(self.count)) {

@@ -3,6 +3,7 @@
 //! Each average is weighted by a tent, which does not alias thin layers, and its blur is then undone. With density,
 //! only x is averaged: the pressure just under a free surface follows the density there, sample by sample.
 
+use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::grid::Grid;
@@ -26,15 +27,18 @@ pub(super) fn average(medium: &Medium, grain: f64, density: bool) -> Averaged {
     let factors = [factor(own.dx, own.nx), if density { 1 } else { factor(own.dz, own.nz) }];
     let (lossy, rho) = (model.q().is_some(), model.rho().filter(|_| density));
     if factors == [1, 1] {
-        let table = |wanted: bool, value: &(dyn Fn(usize) -> f32 + Sync)| -> Vec<f32> {
-            (0..if wanted { model.vp().len() } else { 0 }).into_par_iter().with_min_len(1 << 15).map(value).collect()
+        let part = |pick: fn(Complex64) -> f64| {
+            (0..model.vp().len())
+                .into_par_iter()
+                .with_min_len(1 << 15)
+                .map(|n| pick(medium.slowness2(n)) as f32)
+                .collect()
         };
-        let samples = [
-            table(true, &|n| medium.slowness2(n).re as f32),
-            table(lossy, &|n| medium.slowness2(n).im as f32),
-            table(density, &|n| rho.map_or(1.0, |rho| rho[n].recip())),
-            Vec::new(),
-        ];
+        let [real, imaginary] = match lossy {
+            true => [part(|value| value.re), part(|value| value.im)],
+            false => [mapped(model.vp(), |speed| (speed * speed).recip()), Vec::new()],
+        };
+        let samples = [real, imaginary, mapped(rho.unwrap_or_default(), f32::recip), Vec::new()];
         return Averaged { cells: own, grid: own, samples, layering: Default::default(), averaged: false };
     }
 
@@ -53,6 +57,15 @@ pub(super) fn average(medium: &Medium, grain: f64, density: bool) -> Averaged {
     let samples = [0, 1, 2, 3]
         .map(|index| if index == 1 && !lossy { Vec::new() } else { sharpened(&field(index), grid, factors) });
     Averaged { cells, grid, samples, layering: [4, 5, 6].map(field), averaged: true }
+}
+
+fn mapped(samples: &[f32], function: impl Fn(f32) -> f32 + Sync) -> Vec<f32> {
+    const CHUNK: usize = 1 << 16;
+    let mut values = vec![0.0; samples.len()];
+    values.par_chunks_mut(CHUNK).zip(samples.par_chunks(CHUNK)).for_each(|(values, samples)| {
+        values.iter_mut().zip(samples).for_each(|(value, &sample)| *value = function(sample));
+    });
+    values
 }
 
 /// The averages along one axis.

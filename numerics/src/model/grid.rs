@@ -43,6 +43,11 @@ impl Grid {
         self.z(self.nz - 1)
     }
 
+    /// Where a sample lies, by its number in the order `[x][z]`.
+    pub(crate) fn point(&self, sample: usize) -> Point {
+        [self.x(sample / self.nz), self.z(sample % self.nz)]
+    }
+
     /// The top left corner.
     pub(crate) fn low(&self) -> Point {
         [self.x0, self.z0]

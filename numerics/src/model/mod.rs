@@ -3,6 +3,7 @@
 mod average;
 mod grid;
 mod medium;
+mod paths;
 mod samples;
 mod surface;
 mod table;

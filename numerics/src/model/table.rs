@@ -10,6 +10,9 @@ use crate::point::Point;
 /// The real and imaginary parts of b s^2, the buoyancy b = 1/rho, and the density; s is the slowness.
 pub(crate) type Fields<T> = [T; 4];
 
+/// The sample before a coordinate, and the fraction of the way to the next.
+pub(crate) type Place = (usize, f32);
+
 /// The values of the fields where the table lacks them.
 const ABSENT: Fields<f32> = [0.0, 0.0, 1.0, 1.0];
 
@@ -68,29 +71,44 @@ impl Table {
         if self.has_density() { self.medium.buoyancy(point) } else { 1.0 }
     }
 
-    #[inline]
-    fn interpolate<const N: usize>(&self, fields: &[Vec<f32>; N], mut values: [f32; N], point: Point) -> [f32; N] {
-        let [x, z] = self.grid.place(point);
-        let ((i, u), (j, v)) = (locate(x, self.grid.nx), locate(z, self.grid.nz));
-        for (value, samples) in values.iter_mut().zip(fields).filter(|field| !field.1.is_empty()) {
-            let column = |first: usize| samples[first] + v as f32 * (samples[first + 1] - samples[first]);
-            let [left, right] = [i, i + 1].map(|i| column(i * self.grid.nz + j));
-            *value = left + u as f32 * (right - left);
+    /// Where a coordinate along one axis lies among the samples.
+    #[inline(always)]
+    pub fn place(&self, axis: usize, coordinate: f64) -> Place {
+        let Grid { nx, nz, x0, z0, dx, dz } = self.grid;
+        let (sample, fraction) = locate((coordinate - [x0, z0][axis]) / [dx, dz][axis], [nx, nz][axis]);
+        (sample, fraction as f32)
+    }
+
+    #[inline(always)]
+    fn interpolate(&self, samples: &[f32], absent: f32, [(i, u), (j, v)]: [Place; 2]) -> f32 {
+        if samples.is_empty() {
+            return absent;
         }
-        values
+        let column = |first: usize| samples[first] + v * (samples[first + 1] - samples[first]);
+        let (left, right) = (column(i * self.grid.nz + j), column((i + 1) * self.grid.nz + j));
+        left + u * (right - left)
     }
 
     /// The density, and about the size of the squared slowness.
     #[inline]
-    pub fn at(&self, point: Point) -> [f32; 2] {
-        let [real, imaginary, buoyancy, density] = self.interpolate(&self.samples, ABSENT, point);
-        let size = real.abs() + imaginary.abs();
-        if self.averaged { [density, size / buoyancy] } else { [buoyancy.recip(), size] }
+    pub fn at(&self, [x, z]: Point) -> [f32; 2] {
+        self.at_places([self.place(0, x), self.place(1, z)])
+    }
+
+    /// The same for a point whose places are known.
+    #[inline(always)]
+    pub fn at_places(&self, places: [Place; 2]) -> [f32; 2] {
+        let field = |field: usize| self.interpolate(&self.samples[field], ABSENT[field], places);
+        let (size, buoyancy) = (field(0).abs() + field(1).abs(), field(2));
+        if self.averaged { [field(3), size / buoyancy] } else { [buoyancy.recip(), size] }
     }
 
     /// The mean products of the slopes of buoyancy that averaging hid at a point, as xx, zz and xz.
-    pub fn hidden_layering(&self, point: Point) -> Option<[f32; 3]> {
-        self.averaged.then(|| self.interpolate(&self.layering, [0.0; 3], point))
+    pub fn hidden_layering(&self, [x, z]: Point) -> Option<[f32; 3]> {
+        self.averaged.then(|| {
+            let (places, [xx, zz, xz]) = ([self.place(0, x), self.place(1, z)], &*self.layering);
+            [self.interpolate(xx, 0.0, places), self.interpolate(zz, 0.0, places), self.interpolate(xz, 0.0, places)]
+        })
     }
 
     /// A workspace to read the table down vertical lines.

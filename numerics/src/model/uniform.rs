@@ -62,12 +62,10 @@ impl Uniformity {
 
     /// Whether nothing differs between two corners.
     pub fn within(&self, low: Point, high: Point) -> bool {
-        let corners = [low, high].map(|corner| self.grid.place(corner));
-        let [[left, right], [top, bottom]] = [0, 1].map(|axis| {
-            let [first, last] =
-                corners.map(|corner| (corner[axis] as usize / self.block[axis]).min(self.blocks[axis] - 1));
-            [first, last + 1]
-        });
+        let (low, high) = (self.grid.place(low), self.grid.place(high));
+        let block = |axis: usize, at: f64| ((at as u32 / self.block[axis] as u32) as usize).min(self.blocks[axis] - 1);
+        let (left, right) = (block(0, low[0]), block(0, high[0]) + 1);
+        let (top, bottom) = (block(1, low[1]), block(1, high[1]) + 1);
         let strip = |j: usize| {
             self.sums[right * (self.blocks[1] + 1) + j].wrapping_sub(self.sums[left * (self.blocks[1] + 1) + j])
         };

@@ -94,6 +94,10 @@ impl Neighbours {
 
     /// The spacing of the nearest node.
     pub fn spacing_at(&self, centre: Point) -> f64 {
+        self.nodes.spacing[self.nearest(centre)]
+    }
+
+    pub fn nearest(&self, centre: Point) -> usize {
         let mut radius = self.buckets.spacing().max(f64::MIN_POSITIVE);
         loop {
             let mut nearest = (f64::INFINITY, 0);
@@ -104,7 +108,7 @@ impl Neighbours {
                 }
             }
             if nearest.0 <= radius * radius || radius.is_infinite() {
-                return self.nodes.spacing[self.buckets.items[nearest.1] as usize];
+                return self.buckets.items[nearest.1] as usize;
             }
             radius *= 2.0;
         }

@@ -3,7 +3,7 @@
 use super::frame::{Frame, Side};
 use super::layers::Layers;
 use super::role::{ROLES, Role};
-use crate::accuracy::DEFAULT_PPW;
+use crate::accuracy::LONG_PATH_PPW;
 use crate::error::{Mismatch, Result, require};
 use crate::frequency::Frequency;
 use crate::model::{Grid, Surface};
@@ -80,7 +80,7 @@ impl Nodes {
     }
 
     pub(crate) fn ppw(&self) -> f64 {
-        self.settings.ppw.unwrap_or(DEFAULT_PPW)
+        self.settings.ppw.unwrap_or(LONG_PATH_PPW)
     }
 
     pub(crate) fn frame(&self) -> Frame {

@@ -31,7 +31,7 @@ pub struct Injection {
 pub(super) struct Emitter {
     pub parts: Vec<(NearField, f64)>,
     /// If the parts are the points of a Gaussian.
-    points_of: Option<GaussianSource>,
+    pub points_of: Option<GaussianSource>,
 }
 
 impl Problem {

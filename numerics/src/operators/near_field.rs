@@ -5,6 +5,7 @@
 
 use num_complex::Complex64;
 
+use super::component::factor;
 use crate::discretisation::{Discretisation, NEAREST_SOURCE, Source};
 use crate::local::{ElementField, Patch, Tile, outgoing};
 use crate::nodes::{Frame, MAX_SLOPE, Role};
@@ -121,5 +122,39 @@ impl NearField {
             sign * if slope { -k * derivative * (point[1] - from[1]) / r } else { value }
         };
         problem.surface.with_image(self.source.position).map(wave).sum()
+    }
+}
+
+/// Applies rows to one near field. Neighbouring rows read the same nodes, so it keeps the values there.
+pub(super) struct Reader<'a> {
+    problem: &'a Discretisation,
+    near: &'a NearField,
+    /// By the node's number modulo their count, which nodes that lie together seldom share. `None` where the field
+    /// does not cover the node.
+    known: Vec<(u32, Option<Complex64>)>,
+}
+
+impl<'a> Reader<'a> {
+    const KNOWN: usize = 509;
+
+    pub fn new(problem: &'a Discretisation, near: &'a NearField) -> Self {
+        Self { problem, near, known: vec![(u32::MAX, None); Self::KNOWN] }
+    }
+
+    /// What a receiver's row misses of the field, if it feels the source.
+    pub fn missed(&mut self, place: Point, component: Component, row: &[(u32, Complex64)]) -> Option<Complex64> {
+        let (problem, near) = (self.problem, self.near);
+        if !near.is_felt(place, problem.nodes.spacing[row.first()?.0 as usize]) || !near.covers(problem, place) {
+            return None;
+        }
+        let mut read = Complex64::ZERO;
+        for &(node, weight) in row {
+            let (known, at) = (&mut self.known[node as usize % Self::KNOWN], problem.nodes.points[node as usize]);
+            if known.0 != node || !near.is_shared(problem) {
+                *known = (node, near.covers(problem, at).then(|| near.at(problem, place, at, false)));
+            }
+            read += weight * known.1?;
+        }
+        Some(factor(problem, component, place) * near.at(problem, place, place, component == Component::Vz) - read)
     }
 }

@@ -1,27 +1,21 @@
 //! From fields on the nodes to any points, with the same local solutions that made the rows.
 
-use std::collections::HashMap;
-
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::component::factor;
 use super::inject::{Emitter, Injection};
 use super::linear::{NodeWeights, Operator, gather, scatter};
-use super::near_field::NearField;
+use super::near_field::{NearField, Reader};
 use super::read::{Solved, read};
 use crate::control::Control;
-use crate::discretisation::Discretisation;
 use crate::error::Result;
-use crate::frequency::Frequency;
 use crate::local::Centre;
 use crate::point::Point;
 use crate::problem::Problem;
 use crate::rows::{RowBuilder, Site, Trials, for_each_tile};
 use crate::settings::Component;
 use crate::warning::Warning;
-
-/// Of a model that has none, in kg/m3.
-const DEFAULT_DENSITY: f64 = 1000.0;
 
 /// The operator from a field on the nodes of one problem to its values at some points: receivers, or a grid.
 ///
@@ -154,41 +148,12 @@ impl Sampling {
         let (problem, position) = (&*self.problem.discretisation, near.source.position);
         let from = |x: f64| self.by_x.partition_point(|&point| self.points[point as usize][0] < x);
         let reach = near.reach();
-        let mut known = HashMap::new();
+        let mut reader = Reader::new(problem, near);
         let term = |&point: &u32| {
-            let (place, row, nodes) = (self.points[point as usize], &self.rows[point as usize], &problem.nodes.points);
-            let reached =
-                row.first().is_some_and(|&(node, _)| near.is_felt(place, problem.nodes.spacing[node as usize]));
-            let covered =
-                || row.iter().map(|&(node, _)| nodes[node as usize]).chain([place]).all(|at| near.covers(problem, at));
-            (reached && covered()).then(|| {
-                if !near.is_shared(problem) {
-                    known.clear();
-                }
-                let mut value = |node: u32| {
-                    *known.entry(node).or_insert_with(|| near.at(problem, place, nodes[node as usize], false))
-                };
-                let own = factor(problem, self.component, place)
-                    * near.at(problem, place, place, self.component == Component::Vz);
-                let read: Complex64 = row.iter().map(|&(node, weight)| weight * value(node)).sum();
-                (point, amplitude * (own - read))
-            })
+            let missed = reader.missed(self.points[point as usize], self.component, &self.rows[point as usize])?;
+            Some((point, amplitude * missed))
         };
         self.by_x[from(position[0] - reach)..from(position[0] + reach)].iter().filter_map(term).collect()
-    }
-}
-
-/// What turns the field, or its derivative in z, into a component.
-pub(crate) fn factor(problem: &Discretisation, component: Component, at: Point) -> Complex64 {
-    let density = || problem.model.rho().map_or(DEFAULT_DENSITY, |_| problem.medium.buoyancy(at).recip());
-    frequency_factor(problem.nodes.frequency, component) / if component == Component::Vz { density() } else { 1.0 }
-}
-
-/// The part of that which depends on the frequency.
-pub(crate) fn frequency_factor(frequency: Frequency, component: Component) -> Complex64 {
-    match component {
-        Component::Pressure => Complex64::ONE,
-        Component::Vz => (Complex64::I * frequency.omega()).inv(),
     }
 }
 

@@ -91,7 +91,28 @@ impl<const PARTS: usize> NormalEquations<PARTS> {
             (column + 1..size - 1).for_each(|row| factor[row * size + column] = solution[row].times(&inverse));
             factor[(size - 1) * size + column] = last.times(&inverse);
         }
-        // With the centre last, its row of the factor holds the forward substitution.
+        self.substitute_back();
+    }
+
+    /// Solves the equations of one anchor again, for another `centre` of the same `basis`.
+    #[inline(always)]
+    pub fn solve_for(&mut self, basis: &Basis<PARTS>, centre: &Basis<PARTS>) {
+        let Self { factor, solution, .. } = self;
+        let (size, neighbour) = (solution.len() + 1, |n: usize| &basis.values[(n + 1) * basis.count..][..basis.count]);
+        for_products(neighbour, 0..size - 1, &centre.values, |column, sum| solution[column] = sum.conj());
+        let (rows, last) = factor.split_at_mut((size - 1) * size);
+        for (column, row) in rows.chunks_exact(size).enumerate() {
+            let [known] = products([&last[..column]], &row[..column]);
+            last[column] = solution[column].plus_multiple(-1.0, &known).times(&row[column].0[0]);
+        }
+        self.substitute_back();
+    }
+
+    /// With the centre last, its row of the factor holds the forward substitution.
+    #[inline(always)]
+    fn substitute_back(&mut self) {
+        let Self { factor, solution, .. } = self;
+        let size = solution.len() + 1;
         let (rows, reduced) = factor.split_at((size - 1) * size);
         solution.copy_from_slice(&reduced[..size - 1]);
         for (unknown, row) in rows.chunks_exact(size).enumerate().rev() {

@@ -2,11 +2,11 @@
 
 use num_complex::Complex64;
 
-use super::fit::{Fitter, Shared, fit};
+use super::fit::{Fitter, Shared, fit, refit};
 use super::tiles::{Site, tile_spacing};
 use super::trials::Trials;
 use crate::discretisation::Discretisation;
-use crate::local::{Centre, LANES, Patch, Picks, Solutions, Stencil, Tile};
+use crate::local::{Centre, LANES, Offsets, Patch, Picks, Solutions, Stencil, Tile};
 use crate::nodes::Member;
 use crate::point::{Point, distance2};
 
@@ -21,7 +21,7 @@ const UNUSED: u32 = u32::MAX;
 #[derive(Default)]
 pub(crate) struct RowBuilder {
     stencils: Vec<Stencil>,
-    /// Where the shared solutions are wanted: at `nodes`, then at any centres that are not nodes.
+    /// Where the shared solutions are wanted: at `nodes`, then at any centres that are not nodes, then around those.
     points: Vec<Point>,
     nodes: Vec<u32>,
     /// The number among the points of each of `nodes`, by its own number. Other entries are `UNUSED`.
@@ -44,55 +44,108 @@ impl RowBuilder {
         kind: Centre,
         mut take: impl FnMut(&Site, &Stencil, &[Complex64]),
     ) {
+        self.for_each_batch(trials, sites, kind, &|_| &[], |builder, batch, _| {
+            for (lane, (site, stencil)) in batch.iter().enumerate() {
+                take(site, stencil, builder.row(trials, lane, stencil));
+            }
+        });
+    }
+
+    /// The rows that give the values at the points `around` each site, all from its stencil, at one frequency. `take` gets
+    /// each with the site's lane in its batch, and the point's number among the site's. A batch's first points come first.
+    pub fn build_around<'a>(
+        &mut self,
+        trials: &Trials,
+        sites: &[Site],
+        around: impl Fn(&Site) -> &'a [Point],
+        mut take: impl FnMut(&Site, &Stencil, usize, usize, &[Complex64]),
+    ) {
+        self.for_each_batch(trials, sites, Centre::Value, &around, |builder, batch, firsts| {
+            for point in 0..batch.iter().map(|pair| around(pair.0).len()).max().unwrap_or(0) {
+                let (mut offsets, mut picks) = (Offsets::default(), ([0; LANES], [1.0; LANES]));
+                for (lane, (site, _)) in batch.iter().enumerate() {
+                    let Some([x, z]) = around(site).get(point) else { continue };
+                    (offsets.x[lane], offsets.z[lane]) =
+                        ((x - site.centre[0]) / site.spacing, (z - site.centre[1]) / site.spacing);
+                    (offsets.present[lane], picks.0[lane]) =
+                        (1.0, firsts.map_or(0, |firsts| firsts[lane] + point) as u32);
+                }
+                let near_weight = trials.problem().accuracy.near_field_weight();
+                let shared = Shared { solutions: &builder.solutions, picks: &[picks], near_weight };
+                if is_real(trials) {
+                    refit(&mut builder.real, offsets, firsts.map(|_| shared));
+                } else {
+                    refit(&mut builder.complex, offsets, firsts.map(|_| shared));
+                }
+                for (lane, (site, stencil)) in batch.iter().enumerate().filter(|(lane, _)| offsets.present[*lane] > 0.0)
+                {
+                    take(site, stencil, lane, point, builder.row(trials, lane, stencil));
+                }
+            }
+        });
+    }
+
+    /// Fits the sites' rows a batch at a time, and hands each batch to `fitted`. If it shares a patch, so do the points
+    /// `around` its sites, and `fitted` gets the number there of each site's first.
+    fn for_each_batch<'a>(
+        &mut self,
+        trials: &Trials,
+        sites: &[Site],
+        kind: Centre,
+        around: &dyn Fn(&Site) -> &'a [Point],
+        mut fitted: impl FnMut(&mut Self, &[(&Site, &Stencil)], Option<&[usize]>),
+    ) {
         let (problem, mut stencils) = (trials.problem(), std::mem::take(&mut self.stencils));
         stencils.resize_with(stencils.len().max(sites.len()), Stencil::default);
         for (site, stencil) in sites.iter().zip(&mut stencils) {
             problem.find_stencil(site.centre, site.spacing, kind, stencil);
         }
-        let (uniform, sharing): (Vec<_>, Vec<_>) = sites
+        let (uniform, mut sharing): (Vec<_>, Vec<_>) = sites
             .iter()
             .zip(&stencils)
             .partition(|(_, stencil)| problem.is_uniform_around(stencil.centre, stencil.reach()));
         for batch in uniform.chunks(LANES) {
-            self.fit_batch(trials, batch, false, &mut take);
+            self.fit_batch(trials, batch, false);
+            fitted(self, batch, None);
         }
         if !sharing.is_empty() {
-            let first_centre = self.solve_patch(trials, &sharing.iter().map(|pair| pair.1).collect::<Vec<_>>());
-            for (first, batch) in (first_centre..).step_by(LANES).zip(sharing.chunks(LANES)) {
-                self.pick(batch, first);
-                self.fit_batch(trials, batch, true, &mut take);
+            // A batch takes as long as its site with the most points.
+            sharing.sort_by_key(|pair| around(pair.0).len());
+            let (stencils, others): (Vec<_>, Vec<_>) = sharing.iter().map(|pair| (pair.1, around(pair.0))).unzip();
+            let first_centre = self.solve_patch(trials, &stencils, &others);
+            let number = |next: &mut usize, points: &&[Point]| Some(std::mem::replace(next, *next + points.len()));
+            let firsts: Vec<usize> = others.iter().scan(first_centre + sharing.len(), number).collect();
+            for (start, batch) in (0..).step_by(LANES).zip(sharing.chunks(LANES)) {
+                self.pick(batch, first_centre + start);
+                self.fit_batch(trials, batch, true);
+                fitted(self, batch, Some(&firsts[start..]));
             }
             self.nodes.iter().for_each(|&node| self.numbers[node as usize] = UNUSED);
         }
         self.stencils = stencils;
     }
 
-    fn fit_batch(
-        &mut self,
-        trials: &Trials,
-        batch: &[(&Site, &Stencil)],
-        is_shared: bool,
-        take: &mut impl FnMut(&Site, &Stencil, &[Complex64]),
-    ) {
+    fn fit_batch(&mut self, trials: &Trials, batch: &[(&Site, &Stencil)], is_shared: bool) {
         // Spare lanes repeat the last stencil.
         let stencils = std::array::from_fn(|lane| batch[lane.min(batch.len() - 1)].1);
         let near_weight = trials.problem().accuracy.near_field_weight();
         let shared = is_shared.then_some(Shared { solutions: &self.solutions, picks: &self.picks, near_weight });
-        let is_real = trials.tables[0].medium.is_lossless();
-        if is_real {
+        if is_real(trials) {
             fit(&mut self.real, trials, stencils, shared);
         } else {
             fit(&mut self.complex, trials, stencils, shared);
         }
-        for (lane, (site, stencil)) in batch.iter().enumerate() {
-            self.row.clear();
-            if is_real {
-                self.real.row(lane, stencil.members.len(), trials.anchors.len(), &mut self.row);
-            } else {
-                self.complex.row(lane, stencil.members.len(), trials.anchors.len(), &mut self.row);
-            }
-            take(site, stencil, &self.row);
+    }
+
+    /// That of one stencil of the last fit, as `[anchor][member]`.
+    fn row(&mut self, trials: &Trials, lane: usize, stencil: &Stencil) -> &[Complex64] {
+        self.row.clear();
+        if is_real(trials) {
+            self.real.row(lane, stencil.members.len(), trials.anchors.len(), &mut self.row);
+        } else {
+            self.complex.row(lane, stencil.members.len(), trials.anchors.len(), &mut self.row);
         }
+        &self.row
     }
 
     /// Finds each member among the points. `first` is the number there of the first stencil's centre, unless it is a node.
@@ -114,8 +167,8 @@ impl RowBuilder {
         }
     }
 
-    /// Returns the number of the first centre among the points.
-    fn solve_patch(&mut self, trials: &Trials, stencils: &[&Stencil]) -> usize {
+    /// Returns the number of the first centre among the points. The `others` follow the centres.
+    fn solve_patch(&mut self, trials: &Trials, stencils: &[&Stencil], others: &[&[Point]]) -> usize {
         let (problem, mut mirrored) = (trials.problem(), false);
         self.numbers.resize(problem.nodes.points.len(), UNUSED);
         self.nodes.clear();
@@ -134,6 +187,7 @@ impl RowBuilder {
         }
         let (first_centre, kind) = (self.points.len(), stencils[0].kind);
         self.points.extend(stencils.iter().filter(|_| kind != Centre::Node).map(|stencil| stencil.centre));
+        self.points.extend(others.iter().copied().flatten());
         let spacing = tile_spacing(stencils.iter().map(|stencil| stencil.spacing));
         let corners = if kind == Centre::Node { Vec::new() } else { corners(problem, stencils) };
         let mut tile = Tile { corners: &corners, ..problem.tile(&self.points, spacing) };
@@ -146,6 +200,10 @@ impl RowBuilder {
         self.patch.solutions(trials.tables, &tile, &mut self.solutions);
         first_centre
     }
+}
+
+fn is_real(trials: &Trials) -> bool {
+    trials.tables[0].medium.is_lossless()
 }
 
 /// The bends in the ground that lie so near to some of these points that elements would miss the field there, each with

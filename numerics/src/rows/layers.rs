@@ -129,7 +129,11 @@ fn outward_rules(rings: &[f64], lengths: &[Complex64], k2: Complex64) -> HashMap
 
 /// The medium on the two intervals beside a node of an edge.
 #[derive(Default)]
-struct Slices([Vec<Slice>; 2]);
+struct Slices {
+    intervals: [Vec<Slice>; 2],
+    /// The ends of the second, which is the next node's first.
+    last: Option<[f64; 2]>,
+}
 
 /// Integrals across one slice.
 struct Slice {
@@ -161,7 +165,9 @@ impl Slices {
         let positions = [0, 1, 2].map(|i| three[i][axis]);
         let grid = medium.grid();
         let (origin, step) = (grid.low()[axis], [grid.dx, grid.dz][axis]);
-        for (ends, slices) in positions.windows(2).zip(&mut self.0) {
+        let is_next = self.last.replace([positions[1], positions[2]]) == Some([positions[0], positions[1]]);
+        self.intervals.swap(0, 1);
+        for (ends, slices) in positions.windows(2).zip(&mut self.intervals).skip(usize::from(is_next)) {
             slices.clear();
             let mut start = ends[0];
             while start < ends[1] {
@@ -187,7 +193,7 @@ impl Slices {
         // and in the sum of the outer weights.
         let [g, o, n] = [grazing, oblique, normal].map(|row| [row[1], row[0] + row[2]]);
         let c = (o[0] * g[1] - o[1] * g[0]) / (o[1] * n[0] - o[0] * n[1]);
-        let sum = |of: fn(&Slice) -> f64| self.0.each_ref().map(|slices| slices.iter().map(of).sum::<f64>());
+        let sum = |of: fn(&Slice) -> f64| self.intervals.each_ref().map(|slices| slices.iter().map(of).sum::<f64>());
         let ([before, after], buoyancy) = (sum(|slice| slice.density), sum(|slice| slice.buoyancy));
         let sizes = [before.recip() + after.recip(), 0.5 * (buoyancy[0] + buoyancy[1])];
         Rule { positions, sizes, stiffness: grazing, mass: [0, 1, 2].map(|i| (c * normal[i] - grazing[i]) / steep) }
@@ -195,7 +201,7 @@ impl Slices {
 
     /// The three weights that annihilate both solutions of (b p')' + b (k^2 - k_n^2) p = 0.
     fn exact_row(&self, normal2: Complex64) -> [Complex64; 3] {
-        let [before, after] = self.0.each_ref().map(|slices| {
+        let [before, after] = self.intervals.each_ref().map(|slices| {
             // The transfer matrix of (p, b p') over the interval.
             slices.iter().fold(
                 [[Complex64::ONE, Complex64::ZERO], [Complex64::ZERO, Complex64::ONE]],

@@ -83,17 +83,14 @@ impl NodeSettings {
     }
 
     pub(crate) fn accuracy(&self) -> Accuracy {
-        Accuracy::new(self.tolerance, self.ppw.unwrap_or(accuracy::ppw_for(self.tolerance(), 0.0)))
+        Accuracy::new(self.tolerance, self.ppw.unwrap_or(accuracy::ppw_for(self.tolerance(), 0.0, true)))
     }
 
     /// Nodes per wavelength, as given or by default.
     pub(crate) fn ppw_for(&self, model: &Model, frequency: Frequency) -> f64 {
-        self.ppw.unwrap_or_else(|| {
-            // A waveguide can keep waves at the lowest speed all along the model.
-            let [width, depth] = model.grid().size();
-            let slowest = model.some_speeds().fold(f64::INFINITY, f64::min);
-            accuracy::ppw_for(self.tolerance(), width.max(depth) * frequency.hz / slowest)
-        })
+        let is_free = self.top == Top::Free;
+        let wavelengths = || model.guided_time(is_free) * frequency.hz;
+        self.ppw.unwrap_or_else(|| accuracy::ppw_for(self.tolerance(), wavelengths(), is_free))
     }
 
     /// Refuses values that cannot be used.

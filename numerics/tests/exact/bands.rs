@@ -19,7 +19,9 @@ fn comb(model: &Model, run: &Run) -> (Vec<Frequency>, Vec<Span>) {
 fn worst(model: &Model, run: &Run, exact: impl Fn(Complex64, Point, Point) -> Complex64) -> f64 {
     let (control, settings, receivers) = (Control::default(), SolveSettings::default(), spread(SIZE));
     let ((frequencies, spans), mut errors) = (comb(model, run), Vec::new());
-    assert!(frequencies.iter().all(|&frequency| spans.iter().any(|span| span.holds(frequency))));
+    // The lowest two have so few nodes that they may be cheaper alone.
+    let alone = if run.nodes.ppw.is_some() || run.nodes.top == Top::Free { 0 } else { 2 };
+    assert!(frequencies[alone..].iter().all(|&frequency| spans.iter().any(|span| span.holds(frequency))));
     for span in &spans {
         let band = Band::new(model, span, &run.weights, control).unwrap();
         let heard = band.receivers(&receivers, Component::Pressure, control).unwrap();
@@ -57,6 +59,7 @@ fn a_density_step_reflects_all_across_each_band_with_and_without_loss() {
             lossy_green(k, source, receiver) + reflection * lossy_green(k, image, receiver)
         };
         assert!(worst(&model, &Run::at(1.0), exact) < 0.005);
+        assert!(worst(&model, &Run::at(1.0).ppw(6.0), exact) < 0.005);
     }
 }
 

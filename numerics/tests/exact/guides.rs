@@ -163,3 +163,24 @@ fn a_lossless_resonance_draws_a_warning_with_its_place() {
     assert_eq!(warned(&with_q(&void, 30.0), hz), []);
     assert_eq!(warned(&void, 0.85 * hz), []);
 }
+
+/// A layer that is its own mirror image holds the field under a free surface, as that of a source less its image's.
+#[test]
+fn a_buried_waveguide_gets_the_nodes_that_its_length_needs() {
+    let (half, hz) = (shelf(), 15.0);
+    let (middle, at) = (half.depth(), |z: f64| half.samples[((z - half.depth()).abs() / half.step).round() as usize]);
+    for (width, ppw) in [(4000.0, 5.0), (28_000.0, 6.0)] {
+        let model = model([width, 2.0 * middle], [500.0, half.step], |[_, z]| at(z)[0], Some(&|[_, z]| at(z)[1]));
+        let offsets: Vec<f64> = (1..=60).map(|n| 0.015 * width * f64::from(n)).collect();
+        let receivers: Vec<Point> = offsets.iter().map(|offset| [200.0 + offset, middle + 35.0]).collect();
+        let (sources, exact) = ([20.0, -20.0].map(|z| [200.0, middle + z]), half.field(hz, 20.0, 35.0, &offsets));
+        let (used, fields) = Run::at(hz)
+            .with_solver(&model, |nodes, solver| (nodes.settings().ppw, record(solver, &sources, &receivers)));
+        let odd: Vec<Complex64> = fields.iter().zip(&fields[60..]).map(|(own, image)| own - image).collect();
+        assert_eq!(used, Some(ppw));
+        assert!(
+            error(&odd, &sources[..1], &receivers, |_, at| exact[receivers.iter().position(|&r| r == at).unwrap()])
+                < 0.01
+        );
+    }
+}

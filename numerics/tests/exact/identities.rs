@@ -92,7 +92,7 @@ fn nodes_follow_the_wavelength_and_their_count_is_foreseen() {
     for top in [0.0, 1000.0, 2000.0] {
         let band = nodes.points().iter().filter(|[x, z]| (0.0..6000.0).contains(x) && (top..top + 1000.0).contains(z));
         let square_wavelengths = 6000.0 * 144.0 * (1.0 / (1500.0 + top) - 1.0 / (2500.0 + top));
-        assert!((band.count() as f64 / square_wavelengths / 36.0 - 1.0).abs() < 0.1);
+        assert!((band.count() as f64 / square_wavelengths / 25.0 - 1.0).abs() < 0.1);
     }
     let estimate = estimate_nodes(&model, run.frequency, &run.nodes).unwrap();
     assert!((estimate / nodes.points().len() as f64 - 1.0).abs() < 0.2);

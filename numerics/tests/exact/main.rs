@@ -2,6 +2,7 @@
 
 mod bands;
 mod derivatives;
+mod grids;
 mod guides;
 mod identities;
 mod interfaces;

@@ -69,6 +69,20 @@ fn a_plane_tilted_by_30_degrees() {
 }
 
 #[test]
+fn a_grid_under_a_tilted_plane_is_zero_in_the_air() {
+    let plane @ [top, slope] = [33.0, 30.0_f64.to_radians().tan()];
+    let model = under([5000.0, 3400.0], 20.0, |x| top + slope * x);
+    let run = Run { frequency: Frequency::new(10.0, 3.0).unwrap(), ..Run::at(10.0) }.free();
+    let (sources, (grid, points)) = ([[2503.0, 1490.0]], grids::grid_over([2300.0, 2700.0], [1300.0, 1700.0], 7.0));
+    let field = run.with_solver(&model, |_, solver| grids::resampled(solver, &sources, grid));
+    let (below, is_air) =
+        (image_solution(run.frequency, plane, Component::Pressure), |[x, z]: Point| z < top + slope * x);
+    assert!(field.iter().zip(&points).all(|(value, &at)| is_air(at) == (*value == Complex64::ZERO)));
+    let exact = |source, at| if is_air(at) { Complex64::ZERO } else { below(source, at) };
+    assert!(error(&field, &sources, &points, exact) < 0.003);
+}
+
+#[test]
 fn a_level_surface_between_two_rows_is_as_good_as_the_top_row() {
     let run = Run::at(10.0).free();
     for component in [Component::Pressure, Component::Vz] {

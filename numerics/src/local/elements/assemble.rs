@@ -12,6 +12,7 @@ use num_traits::Float;
 use super::basis::{Integrals, MOMENTS, MOST_ORDER, MOST_SHAPES, Products, add_cell_moments};
 use super::mesh::{Axis, Mesh};
 use super::number::{Number, Real};
+use crate::aligned::Aligned;
 use crate::model::Table;
 
 /// Layers inside an element that change its stiffness by less than this fraction are not averaged.
@@ -46,7 +47,7 @@ pub(super) static UPPER_PAIRS: LazyLock<[[Vec<Pair>; MOST_ORDER]; MOST_ORDER]> =
 struct Rule<R> {
     points: Vec<f64>,
     /// What each gives to the Legendre coefficients on its interval.
-    moments: Vec<[R; MOMENTS]>,
+    moments: Vec<Aligned<[R; MOMENTS]>>,
     /// The points of each interval.
     spans: Vec<Range<usize>>,
     work: Vec<[f64; MOMENTS]>,
@@ -76,7 +77,7 @@ impl<R: Real> Rule<R> {
                 let [low, high] = [start, end].map(|position| 2.0 * (position - ends[0]) / length - 1.0);
                 add_cell_moments(low, high, &mut work[at..]);
             }
-            moments.extend(work.iter().map(|point| point.map(R::narrow)));
+            moments.extend(work.iter().map(|point| Aligned(point.map(R::narrow))));
             spans.push(first..points.len());
         }
     }
@@ -160,7 +161,7 @@ impl<R: Real> Assembler<R> {
             {
                 add_multiple(&mut column, value, weights);
             }
-            for (sum, &weight) in moments.iter_mut().zip(&across.moments[x]) {
+            for (sum, &weight) in moments.iter_mut().zip(&*across.moments[x]) {
                 add_multiple(sum, weight, &column);
             }
         }

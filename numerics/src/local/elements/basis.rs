@@ -42,6 +42,29 @@ pub(super) fn shapes(order: usize, t: f64) -> [[f64; MOST_SHAPES]; 2] {
     [values, slopes]
 }
 
+/// What each shape function gains at `t`, over the square of the wavenumber, from the two degrees that an element lacks.
+///
+/// In a wave u'' is near to -k^2 u, so each of the two highest Legendre coefficients of u gives that of the bubble two
+/// degrees up. The highest also gives back what the blended mass took from its own bubble.
+#[inline]
+pub(super) fn recovery(order: usize, t: f64) -> [f64; MOST_SHAPES] {
+    /// The share of k^2 that lies along one axis, fitted to plane waves in all directions.
+    const ALONG: [f64; MOST_ORDER] = [0.5, 0.76, 0.86, 0.93];
+    let (p, odd) = (legendre(t), |n: usize| (2 * n + 1) as f64);
+    let bubble = |degree: usize| if degree < 2 { 0.0 } else { (p[degree] - p[degree - 2]) / odd(degree - 1) };
+    let mut gains = [0.0; MOST_SHAPES];
+    for (degree, shape) in [(order - 1, bubble(order + 1)), (order, bubble(order + 2) + bubble(order))] {
+        let gain = -ALONG[order - 1] * shape / odd(degree);
+        if degree < 2 {
+            gains[0] += if degree == 0 { 0.5 } else { -0.5 } * gain;
+            gains[order] += 0.5 * gain;
+        } else {
+            gains[degree - 1] += gain / odd(degree - 1);
+        }
+    }
+    gains
+}
+
 /// Each Lobatto point of an order, with the value and the slope at `t` of the polynomial that is 1 there alone.
 pub(super) fn lobatto(order: usize, t: f64) -> impl Iterator<Item = [f64; 3]> + Clone {
     const POINTS: [&[f64]; MOST_ORDER] = [
@@ -62,6 +85,7 @@ pub(super) fn lobatto(order: usize, t: f64) -> impl Iterator<Item = [f64; 3]> + 
 /// Integrals of P_n times two shape functions a and b, as `[n][a * (order + 1) + b]`.
 pub(super) type Products<R> = [[R; 32]; MOMENTS];
 
+#[repr(align(64))]
 pub(super) struct Integrals<R> {
     /// Of the two values.
     pub mass: Products<R>,
@@ -119,6 +143,35 @@ pub(super) fn add_cell_moments(low: f64, high: f64, points: &mut [[f64; MOMENTS]
         };
         for (point, share) in points.iter_mut().zip(shares) {
             (0..MOMENTS).for_each(|n| point[n] += (n as f64 + 0.5) * (high - low) * weight * share * p[n]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn most_of_what_an_element_misses_of_a_wave_is_recovered() {
+        for (order, k) in [(2, 0.25), (3, 0.6), (4, 1.0_f64)] {
+            let [mut plain, mut recovered] = [0.0; 2];
+            for (along, phase) in (0..16).map(|n| (k * (0.2 * f64::from(n / 2) + 0.1).cos(), 1.57 * f64::from(n % 2))) {
+                // Finite elements keep the ends, and the Legendre coefficients of the slope.
+                let (wave, slope) = (|t: f64| (along * t + phase).sin(), |t: f64| along * (along * t + phase).cos());
+                let coefficient = |shape: usize| match shape {
+                    0 => wave(-1.0),
+                    _ if shape == order => wave(1.0),
+                    n => gauss().map(|(t, weight)| (n as f64 + 0.5) * weight * legendre(t)[n] * slope(t)).sum(),
+                };
+                for (t, weight) in gauss() {
+                    let read =
+                        |weights: [f64; MOST_SHAPES]| (0..=order).map(|n| weights[n] * coefficient(n)).sum::<f64>();
+                    let missed = wave(t) - read(shapes(order, t)[0]);
+                    plain += weight * missed * missed;
+                    recovered += weight * (missed - k * k * read(recovery(order, t))).powi(2);
+                }
+            }
+            assert!((recovered / plain).sqrt() < 0.4, "order {order}: {}", (recovered / plain).sqrt());
         }
     }
 }

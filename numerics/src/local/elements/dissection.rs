@@ -10,6 +10,7 @@ use super::assemble::{Assembler, Element, Pair, UPPER_PAIRS};
 use super::front::{Fields, GROUP, Shape, eliminate, substitute, substitute_one};
 use super::mesh::Mesh;
 use super::number::{Number, Real};
+use crate::aligned::Aligned;
 use crate::model::Table;
 
 /// Boxes with no more unknowns than this are not halved.
@@ -247,7 +248,7 @@ fn add_elements<T: Number>(
     stride: usize,
 ) {
     let ([across, down], width) = (&mesh.axes, stride * T::LANES);
-    let (mut element, pairs) = (Element::<T::Part>::default(), &*UPPER_PAIRS);
+    let (mut element, pairs) = (Aligned(Element::<T::Part>::default()), &*UPPER_PAIRS);
     for at @ [i, j] in elements[0].clone().flat_map(|i| elements[1].clone().map(move |j| [i, j])) {
         let [nx, nz] = [across.order(i) + 1, down.order(j) + 1];
         let slots = |a: usize| &patch.slots[(across.unknowns[i] + a) * down.size() + down.unknowns[j]..][..nz];

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::basis::{MOST_ORDER, MOST_SHAPES, lobatto, shapes};
+use super::basis::{MOST_ORDER, MOST_SHAPES, lobatto, recovery, shapes};
 use crate::model::Surface;
 use crate::point::Point;
 
@@ -16,6 +16,14 @@ pub(super) struct Axis {
     pub breaks: Vec<f64>,
     /// The number of the unknown at each break. Those between two breaks are the interval's bubbles.
     pub unknowns: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+enum Read {
+    Value,
+    Slope,
+    /// The value, with what the element misses of a wave of this squared wavenumber.
+    Wave(f64),
 }
 
 /// The shape functions that reach one position.
@@ -89,11 +97,19 @@ impl Axis {
         out
     }
 
-    pub fn reach(&self, position: f64, slope: bool) -> Reach {
+    fn reach(&self, position: f64, read: Read) -> Reach {
         let interval = self.breaks[1..self.intervals()].partition_point(|&end| end <= position);
-        let scale = 2.0 / self.length(interval);
-        let [values, slopes] = shapes(self.order(interval), scale * (position - self.breaks[interval]) - 1.0);
-        let weights = if slope { slopes.map(|slope| slope * scale) } else { values };
+        let (order, scale) = (self.order(interval), 2.0 / self.length(interval));
+        let t = scale * (position - self.breaks[interval]) - 1.0;
+        let [values, slopes] = shapes(order, t);
+        let weights = match read {
+            Read::Value => values,
+            Read::Slope => slopes.map(|slope| slope * scale),
+            Read::Wave(k2) => {
+                let (gains, k2) = (recovery(order, t), k2 / (scale * scale));
+                std::array::from_fn(|shape| values[shape] + k2 * gains[shape])
+            }
+        };
         Reach { interval, unknowns: self.unknowns[interval]..self.unknowns[interval + 1] + 1, weights }
     }
 }
@@ -120,7 +136,13 @@ impl Mesh {
     /// The shape functions along each axis at a point: of the field or, with `slope`, of its derivative in z.
     pub fn reach(&self, point: Point, slope: bool) -> [Reach; 2] {
         let [x, depth] = self.top.flatten(point);
-        [self.axes[0].reach(x, false), self.axes[1].reach(depth, slope)]
+        [self.axes[0].reach(x, Read::Value), self.axes[1].reach(depth, if slope { Read::Slope } else { Read::Value })]
+    }
+
+    /// Those of a field without sources, where the squared wavenumber is `k2`. They miss about a fifth as much of it.
+    pub fn reach_of_wave(&self, point: Point, k2: f64) -> [Reach; 2] {
+        let [x, depth] = self.top.flatten(point);
+        [self.axes[0].reach(x, Read::Wave(k2)), self.axes[1].reach(depth, Read::Wave(k2))]
     }
 
     /// The value at a point, or the derivative in z, of the polynomial through a function's values on the Lobatto points
@@ -129,7 +151,7 @@ impl Mesh {
         let flat = self.top.flatten(point);
         let [across, down] = [0, 1].map(|index| {
             let (axis, slope) = (&self.axes[index], slope && index == 1);
-            let interval = axis.reach(flat[index], false).interval;
+            let interval = axis.reach(flat[index], Read::Value).interval;
             let (start, half) = (axis.breaks[interval], 0.5 * axis.length(interval));
             let terms = lobatto(axis.order(interval), (flat[index] - start) / half - 1.0);
             terms.map(move |[t, value, derivative]| {

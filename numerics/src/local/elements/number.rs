@@ -5,6 +5,8 @@ use std::ops::{AddAssign, Mul};
 use num_complex::{Complex, Complex64, ComplexFloat};
 use num_traits::Float;
 
+use crate::aligned::Aligned;
+
 pub(super) trait Real: Float + AddAssign + Default + Send + 'static {
     fn narrow(value: f64) -> Self;
     fn widen(self) -> f64;
@@ -74,21 +76,13 @@ macro_rules! numbers {
 
         impl Number for $real {
             type Part = $real;
-            type Pack = [$real; $lanes];
+            type Pack = Aligned<[$real; $lanes]>;
             const LANES: usize = $lanes;
             const IS_COMPLEX: bool = false;
 
             #[inline(always)]
             fn dot(a: &[Self::Pack], b: &[Self::Pack]) -> Self {
-                a.as_flattened().iter().zip(b.as_flattened()).map(|(a, b)| a * b).sum()
-            }
-
-            #[inline(always)]
-            fn scatter(row: &mut [Self::Pack], targets: &[u32], source: &[Self::Pack], first: usize) {
-                let row = row.as_flattened_mut();
-                for (&target, value) in targets.iter().zip(&source.as_flattened()[first..]) {
-                    row[target as usize] += value;
-                }
+                a.iter().zip(b).flat_map(|(a, b)| a.iter().zip(&b.0)).map(|(a, b)| a * b).sum()
             }
 
             #[inline(always)]
@@ -117,14 +111,14 @@ macro_rules! numbers {
 
         impl Number for Complex<$real> {
             type Part = $real;
-            type Pack = [[$real; $lanes / 2]; 2];
+            type Pack = Aligned<[[$real; $lanes / 2]; 2]>;
             const LANES: usize = $lanes / 2;
             const IS_COMPLEX: bool = true;
 
             #[inline(always)]
             fn dot(a: &[Self::Pack], b: &[Self::Pack]) -> Self {
                 let [mut re, mut im] = [[0.0; $lanes / 2]; 2];
-                for ([a, b], [c, d]) in a.iter().zip(b) {
+                for (Aligned([a, b]), Aligned([c, d])) in a.iter().zip(b) {
                     for lane in 0..$lanes / 2 {
                         re[lane] += a[lane] * c[lane] - b[lane] * d[lane];
                         im[lane] += a[lane] * d[lane] + b[lane] * c[lane];
@@ -151,14 +145,14 @@ macro_rules! numbers {
 
             #[inline(always)]
             fn plus(sum: Self::Pack, factor: Self, pack: &Self::Pack) -> Self::Pack {
-                let ([mut re, mut im], [a, b]) = (sum, *pack);
+                let ([mut re, mut im], [a, b]) = (sum.0, pack.0);
                 for lane in 0..$lanes / 2 {
                     re[lane] = (-factor.im).mul_add(b[lane], factor.re.mul_add(a[lane], re[lane]));
                 }
                 for lane in 0..$lanes / 2 {
                     im[lane] = factor.im.mul_add(a[lane], factor.re.mul_add(b[lane], im[lane]));
                 }
-                [re, im]
+                Aligned([re, im])
             }
         }
     };

@@ -36,7 +36,7 @@ pub(crate) struct Tile<'a> {
 impl Tile<'_> {
     /// The same tile, with this many times the error.
     pub fn loosened(self, factor: f64) -> Self {
-        let Resolution { wavenumber, error, kink_error, most, slopes } = self.resolution;
+        let Resolution { wavenumber, error, kink_error, most, slopes, .. } = self.resolution;
         Self {
             resolution: Resolution {
                 wavenumber,
@@ -44,6 +44,8 @@ impl Tile<'_> {
                 kink_error: kink_error.min(factor * error),
                 most: most * factor.powf(-0.2),
                 slopes,
+                // These errors count once, and are not on the way of any wave.
+                lasting: 0.0,
             },
             ..self
         }
@@ -65,6 +67,7 @@ impl Tile<'_> {
 #[derive(Default)]
 pub(crate) struct Patch {
     pub(super) mesher: Mesher,
+    reaches: Vec<[Reach; 2]>,
     /// A rigid rim resonates, which real numbers in single precision could not bear.
     real: Option<Dissection<f64>>,
     pub(super) single: Option<Dissection<Complex32>>,
@@ -88,9 +91,15 @@ impl Patch {
         if let Some(closest) = tile.corners.iter().map(|corner| corner.1).reduce(f64::min) {
             mesh.axes[1] = mesh.axes[1].graded(0.0, &radii(closest), 0.0);
         }
-        let reaches: Vec<_> =
-            tile.points.iter().enumerate().map(|(n, &point)| mesh.reach(point, n >= tile.first_slope)).collect();
+        let mut reaches = std::mem::take(&mut self.reaches);
         for (table, out) in tables.iter().zip(out) {
+            let omega2 = table.medium.omega().powi(2).re;
+            let reach = |(n, &point): (usize, &Point)| match n < tile.first_slope {
+                true => mesh.reach_of_wave(point, omega2 * f64::from(table.at(point)[1])),
+                false => mesh.reach(point, true),
+            };
+            reaches.clear();
+            reaches.extend(tile.points.iter().enumerate().map(reach));
             let job = Job { table, tile, mesh: &mesh, reaches: &reaches };
             out.count = tile.count;
             if table.medium.is_lossless() {
@@ -106,6 +115,7 @@ impl Patch {
             }
             measure(&out.complex, tile.count, &mut out.sizes);
         }
+        self.reaches = reaches;
     }
 }
 

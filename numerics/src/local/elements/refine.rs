@@ -20,6 +20,8 @@ const LINES: usize = 24;
 const WIDE_LINES: f64 = 128.0;
 /// For each order p, the r.m.s. error in a wave of wavenumber k on an element of length a, over (k a)^(p + 1).
 const WAVE_ERROR: [f64; MOST_ORDER] = [0.091, 0.0058, 3.4e-4, 1.6e-5];
+/// The share of that which is left where [`Mesh::reach_of_wave`] reads the wave.
+const UNRECOVERED: [f64; MOST_ORDER] = [0.6, 0.35, 0.25, 0.2];
 /// The fewest places to end on that the longest element has.
 const CHOICES: f64 = 5.0;
 /// An axis with too many unknowns is divided again, with four times the leniency, up to this many times.
@@ -44,13 +46,8 @@ pub(crate) struct Resolution {
     pub most: f64,
     /// Whether derivatives in z are wanted.
     pub slopes: bool,
-}
-
-impl Resolution {
-    /// The longest element of some order, in radians.
-    fn longest(self, order: usize) -> f64 {
-        (self.error / WAVE_ERROR[order - 1]).powf(1.0 / (order + 1) as f64)
-    }
+    /// The least share of the error in a wave that counts, however much of it is recovered.
+    pub lasting: f64,
 }
 
 /// One thread's workspace.
@@ -59,6 +56,8 @@ pub(super) struct Mesher {
     /// Where elements may end: the model's samples, with more between them where they are far apart.
     ticks: Vec<f64>,
     step: f64,
+    /// [`WAVE_ERROR`], as the patch will be read.
+    wave_errors: [f64; MOST_ORDER],
     /// At each tick, the density on each line, then the squared wavenumber.
     lines: Vec<[[f32; LINES]; 2]>,
     /// At each tick, the highest wavenumber along the axis.
@@ -91,6 +90,10 @@ impl Mesher {
         if top.is_free() {
             frame.low[1] = 0.0;
         }
+        let recovers = source.is_none() && !resolution.slopes && top.is_level();
+        self.wave_errors = std::array::from_fn(|n| {
+            WAVE_ERROR[n] * if recovers { UNRECOVERED[n].max(resolution.lasting) } else { 1.0 }
+        });
         let axes = [0, 1].map(|axis| {
             self.read(table, &top, frame, axis, resolution, source.is_some());
             // The field is small just under a free surface, and what a source radiates may be small too.
@@ -112,6 +115,11 @@ impl Mesher {
         Mesh { axes, top }
     }
 
+    /// The longest element of the highest order, in radians.
+    fn longest(&self, resolution: Resolution) -> f64 {
+        (resolution.error / self.wave_errors[MOST_ORDER - 1]).powf(1.0 / (MOST_ORDER + 1) as f64)
+    }
+
     fn read(
         &mut self,
         table: &Table,
@@ -124,7 +132,7 @@ impl Mesher {
         let grid = table.cells;
         let (origin, cell) = ([grid.x0, top.flatten([low[0], grid.z0])[1]][axis], [grid.dx, grid.dz][axis]);
         let steepest = if axis == 0 { top.steepest([low[0], high[0]]) } else { 0.0 };
-        let longest = resolution.longest(MOST_ORDER) / (resolution.wavenumber * steepest.hypot(1.0));
+        let longest = self.longest(resolution) / (resolution.wavenumber * steepest.hypot(1.0));
         // Long cells are cut finely enough to leave a choice. With density they stay whole if one element can hold them.
         let step = if table.has_density() && cell <= longest { cell } else { cell / (CHOICES * cell / longest).ceil() };
         let [first, last] = [((low[axis] - origin) / step).floor(), ((high[axis] - origin) / step).ceil()];
@@ -144,24 +152,32 @@ impl Mesher {
         self.lines.clear();
         self.wavenumbers.clear();
         let (other, omega2) = (1 - axis, table.medium.omega().norm_sqr() as f32);
-        let across: [f64; LINES] =
-            std::array::from_fn(|line| low[other] + (high[other] - low[other]) * (line as f64 + 0.5) / LINES as f64);
         let count =
             if wide { ((high[other] - low[other]) / [grid.dx, grid.dz][other]).min(WIDE_LINES) as usize } else { 0 };
-        let between: Vec<f64> =
-            (0..count).map(|line| low[other] + (high[other] - low[other]) * line as f64 / count as f64).collect();
-        let place = |tick: f64, across: f64| top.unflatten(if axis == 0 { [tick, across] } else { [across, tick] });
+        let shares = (0..LINES).map(|line| (line as f64 + 0.5) / LINES as f64);
+        let shares = shares.chain((0..count).map(|line| line as f64 / count as f64));
+        let across: Vec<f64> = shares.map(|share| low[other] + (high[other] - low[other]) * share).collect();
+        let point = |tick: f64, across: f64| top.unflatten(if axis == 0 { [tick, across] } else { [across, tick] });
+        // Unless the lines are sheared, each keeps its place among the samples.
+        let places: Vec<_> = across.iter().map(|&across| table.place(other, point(low[axis], across)[other])).collect();
+        let mut read = vec![[0.0; 2]; across.len()];
         for &tick in &self.ticks {
+            let own = table.place(axis, point(tick, low[other])[axis]);
+            for ((read, &across), &place) in read.iter_mut().zip(&across).zip(&places) {
+                *read = match top.is_level() {
+                    true => table.at_places(if axis == 0 { [own, place] } else { [place, own] }),
+                    false => table.at(point(tick, across)),
+                };
+            }
             let mut values = [[0.0; LINES]; 2];
-            for (line, &across) in across.iter().enumerate() {
-                let [density, slowness2] = table.at(place(tick, across));
-                (values[0][line], values[1][line]) = (density, omega2 * slowness2);
+            for (line, [density, slowness2]) in read[..LINES].iter().enumerate() {
+                (values[0][line], values[1][line]) = (*density, omega2 * slowness2);
             }
             // Along sheared lines, waves are shorter in x.
             let slope = if steepest > 0.0 { top.steepest([tick - 0.5 * step, tick + 0.5 * step]) } else { 0.0 };
             // A slow layer between two lines still guides short waves along this axis.
-            let slowest = between.iter().map(|&across| table.at(place(tick, across))[1]).fold(0.0, f32::max);
-            let highest = f64::from(values[1].iter().copied().fold(omega2 * slowest, f32::max)).sqrt();
+            let slowest = f32::from_bits(read.iter().map(|[_, slowness2]| slowness2.to_bits()).max().unwrap_or(0));
+            let highest = f64::from(omega2 * slowest).sqrt();
             self.wavenumbers.push(highest.max(resolution.wavenumber) * slope.hypot(1.0));
             self.lines.push(values);
         }
@@ -187,7 +203,7 @@ impl Mesher {
     /// the field may be missed by `leniency` times the mean square that the resolution allows.
     fn divide(&mut self, resolution: Resolution, leniency: f64, density: bool) -> Axis {
         let (mut axis, step) = (Axis::starting_at(self.ticks[0]), self.step);
-        let (mut start, last, longest) = (0, self.ticks.len() - 1, resolution.longest(MOST_ORDER));
+        let (mut start, last, longest) = (0, self.ticks.len() - 1, self.longest(resolution));
         while start < last {
             let mut cells = ((longest / (self.wavenumbers[start] * step)) as usize).clamp(1, last - start);
             let mut best: Option<(usize, usize)> = None;
@@ -252,7 +268,7 @@ impl Mesher {
             density.then_some((wavenumber * resolution.error / resolution.kink_error) as f32),
         );
         (1..=MOST_ORDER).find(|&order| {
-            let wave = WAVE_ERROR[order - 1] * (wavenumber * length).powi(order as i32 + 1);
+            let wave = self.wave_errors[order - 1] * (wavenumber * length).powi(order as i32 + 1);
             wave * wave + f64::from(missed[order - 1]) / leniency <= resolution.error * resolution.error
                 && (cells > 1
                     || !density
