@@ -1,9 +1,10 @@
 //! From sources to right-hand sides.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use num_complex::Complex64;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::gaussian::GaussianSource;
 use super::linear::{NodeWeights, Operator, gather, scatter};
@@ -117,7 +118,7 @@ impl Emitter {
 
     /// What each interior row near the source makes of its near field.
     fn interior_terms(&self, problem: &Discretisation, matrix: &sparse::Matrix) -> NodeWeights {
-        let (points, mut terms, mut known) = (&problem.nodes.points, BTreeMap::new(), HashMap::new());
+        let (points, mut terms, mut known) = (&problem.nodes.points, BTreeMap::new(), FxHashMap::default());
         for (field, amplitude) in &self.parts {
             known.clear();
             for &row in &field.rows {

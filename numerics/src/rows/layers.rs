@@ -3,9 +3,8 @@
 //! Beyond an edge the medium varies only along that edge, so the equation separates, and each row is a product of
 //! two three-point rules: one outward, through the layer's complex elements, and one along the edge.
 
-use std::collections::HashMap;
-
 use num_complex::Complex64;
+use rustc_hash::FxHashMap as HashMap;
 
 use crate::discretisation::Discretisation;
 use crate::error::{Mismatch, Result};
@@ -106,13 +105,13 @@ impl LayerRows {
 
 /// `rings` starts at the frame. `k2` is the largest squared wavenumber on the side.
 fn outward_rules(rings: &[f64], lengths: &[Complex64], k2: Complex64) -> HashMap<u64, Rule> {
-    let Some(&[edge, rim]) = rings.first_chunk() else { return HashMap::new() };
+    let Some(&[edge, rim]) = rings.first_chunk() else { return HashMap::default() };
     // The gap to the rim is real. Its exact flux is (k_n / sin(k_n gap)) (cos(k_n gap) p_rim - p_edge); the mass
     // terms match that for grazing waves and near normal incidence, to fourth order in k_n gap.
     let gap = (rim - edge).abs();
     let u = 0.8 * k2 * gap * gap;
     let mut inner = (Complex64::from(gap), gap * (1.0 / 6.0 + u * (7.0 / 360.0)), gap * (1.0 / 3.0 + u / 45.0));
-    let mut rules = HashMap::new();
+    let mut rules = HashMap::default();
     for (ring, &length) in (1..rings.len()).zip(lengths) {
         let (before, coupling, own) = inner;
         let rule = Rule {
@@ -208,11 +207,12 @@ impl Slices {
                 |[top, bottom], slice| {
                     let (inertia, spring) = (slice.density, slice.mass - normal2 * slice.buoyancy);
                     let u = inertia * spring;
-                    let cosine = 1.0 - u * (0.5 - u * (1.0 / 24.0 - u / 720.0));
-                    let sinc = 1.0 - u * (1.0 / 6.0 - u * (1.0 / 120.0 - u / 5040.0));
+                    let cosine = 1.0 - u * (0.5 - u * (1.0 / 24.0 - u * (1.0 / 720.0)));
+                    let sinc = 1.0 - u * (1.0 / 6.0 - u * (1.0 / 120.0 - u * (1.0 / 5040.0)));
+                    let (up, down) = (inertia * sinc, spring * sinc);
                     [
-                        [0, 1].map(|i| cosine * top[i] + inertia * sinc * bottom[i]),
-                        [0, 1].map(|i| cosine * bottom[i] - spring * sinc * top[i]),
+                        [cosine * top[0] + up * bottom[0], cosine * top[1] + up * bottom[1]],
+                        [cosine * bottom[0] - down * top[0], cosine * bottom[1] - down * top[1]],
                     ]
                 },
             )

@@ -262,10 +262,8 @@ fn add_elements<T: Number>(
         for &Pair { shapes, entry } in &pairs[nx - 2][nz - 2] {
             let [first, second] = shapes.map(|shape| &places[shape as usize % 32]);
             let upper = (first[1] + second[0]).min(second[1] + first[0]);
-            if let Some(pack) = rows.get_mut(upper / T::LANES) {
-                let imaginary = if T::IS_COMPLEX { imaginary[entry as usize] } else { Default::default() };
-                T::add_to(pack, upper % T::LANES, T::new(real[entry as usize], imaginary));
-            }
+            let imaginary = if T::IS_COMPLEX { imaginary[entry as usize] } else { Default::default() };
+            T::add_if_inside(rows, upper, T::new(real[entry as usize], imaginary));
         }
         let mut add = |row: u32, column: u32, value: T| {
             if row.max(column) != FIXED {

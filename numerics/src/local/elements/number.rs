@@ -58,6 +58,13 @@ pub(super) trait Number:
     fn add_at(row: &mut [Self::Pack], index: usize, value: Self) {
         Self::add_to(&mut row[index / Self::LANES], index % Self::LANES, value);
     }
+
+    #[inline(always)]
+    fn add_if_inside(row: &mut [Self::Pack], index: usize, value: Self) {
+        if let Some(pack) = row.get_mut(index / Self::LANES) {
+            Self::add_to(pack, index % Self::LANES, value);
+        }
+    }
 }
 
 macro_rules! numbers {
@@ -82,7 +89,22 @@ macro_rules! numbers {
 
             #[inline(always)]
             fn dot(a: &[Self::Pack], b: &[Self::Pack]) -> Self {
-                a.iter().zip(b).flat_map(|(a, b)| a.iter().zip(&b.0)).map(|(a, b)| a * b).sum()
+                Aligned::flatten(a).iter().zip(Aligned::flatten(b)).map(|(a, b)| a * b).sum()
+            }
+
+            #[inline(always)]
+            fn scatter(row: &mut [Self::Pack], targets: &[u32], source: &[Self::Pack], first: usize) {
+                let row = Aligned::flatten_mut(row);
+                for (&target, value) in targets.iter().zip(&Aligned::flatten(source)[first..]) {
+                    row[target as usize] += value;
+                }
+            }
+
+            #[inline(always)]
+            fn add_if_inside(row: &mut [Self::Pack], index: usize, value: Self) {
+                if let Some(sum) = Aligned::flatten_mut(row).get_mut(index) {
+                    *sum += value;
+                }
             }
 
             #[inline(always)]

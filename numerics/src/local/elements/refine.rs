@@ -23,7 +23,7 @@ const WAVE_ERROR: [f64; MOST_ORDER] = [0.091, 0.0058, 3.4e-4, 1.6e-5];
 /// The share of that which is left where [`Mesh::reach_of_wave`] reads the wave.
 const UNRECOVERED: [f64; MOST_ORDER] = [0.6, 0.35, 0.25, 0.2];
 /// The fewest places to end on that the longest element has.
-const CHOICES: f64 = 5.0;
+const CHOICES: f64 = 8.0;
 /// An axis with too many unknowns is divided again, with four times the leniency, up to this many times.
 const MOST_TRIES: usize = 8;
 /// Layers whose densities differ by more than this ratio do not average well, and get twice the unknowns. So
