@@ -1,5 +1,7 @@
 //! How much memory and disk this process may still use, asked before anything large is allocated.
 
+#[cfg(target_os = "linux")]
+pub mod cores;
 pub mod launcher;
 
 use std::ffi::CString;

@@ -94,6 +94,10 @@ fn dispatch(cli: Cli) -> Result<()> {
         .num_threads(cli.threads.map(usize::from).or_else(slurm_threads).unwrap_or(0))
         .build_global()
         .map_err(|error| Error::new(format!("cannot start threads ({error}); lower --threads")))?;
+    #[cfg(target_os = "linux")]
+    if matches!(cli.command, Command::Weights(_) | Command::Solve(_)) {
+        crate::limits::cores::hold_apart();
+    }
     match cli.command {
         Command::Ingest(args) => ingest::run(args),
         Command::Nodes(args) => nodes::run(args),
