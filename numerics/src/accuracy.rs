@@ -67,10 +67,10 @@ impl Accuracy {
         (2e-4 * self.slack * self.share * self.share.max(1.0).powf(0.4)).min(2e-3)
     }
 
-    /// The elements' error for a value between nodes, over that for the matrix. It counts only once. Integrals have had
-    /// some of that allowance already.
+    /// The elements' error for a value between nodes, over that for the matrix. It counts only once, and more is allowed
+    /// among few nodes, where it is a larger share of the cost. Integrals have had that allowance already.
     pub fn value_error(self) -> f64 {
-        if self.slack > 1.0 { 4.0 } else { 6.0 }
+        if self.spacing > 1.0 && self.slack == 1.0 { 6.0 } else { 4.0 }
     }
 
     /// The least share of the elements' error in a wave that counts, however much of it they recover. They recover nothing
