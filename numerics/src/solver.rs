@@ -12,6 +12,9 @@ use crate::point::Point;
 use crate::problem::Problem;
 use crate::settings::SolveSettings;
 
+/// Takes what it needs from the solutions at every node, while they last.
+type Reader<'a> = &'a mut (dyn FnMut(Solved) -> Result<()> + Send);
+
 /// The factored matrix of a problem. As an [`Operator`], it takes a right-hand side to the field on the nodes.
 pub struct Solver {
     problem: Problem,
@@ -96,7 +99,7 @@ impl Solver {
         sources: &Injection,
         samplings: &[&Sampling],
         wavefields: bool,
-        lend: Option<&mut (dyn FnMut(Solved) -> Result<()> + Send)>,
+        lend: Option<Reader>,
         control: Control,
     ) -> Result<Block> {
         let ours = self.problem.is(&sources.problem) && samplings.iter().all(|each| self.problem.is(&each.problem));
