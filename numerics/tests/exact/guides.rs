@@ -184,3 +184,23 @@ fn a_buried_waveguide_gets_the_nodes_that_its_length_needs() {
         );
     }
 }
+
+/// The density rises 2.2-fold between 10 and 15 m.
+#[test]
+fn receivers_beside_a_source_on_a_step_in_density() {
+    let profile = Profile::new(5.0, 121, |z| if z < 10.1 { [1500.0, 1000.0] } else { [2200.0, 2200.0] });
+    // The same medium in finer steps, which the short waves of the near field need.
+    let fine = Profile::new(0.25, 121, |z| [profile.at(z)[0].powf(-0.5), profile.at(z)[1].recip()]);
+    Run::at(8.0).free().with_solver(&profile.model(2000.0, 20.0), |_, solver| {
+        for depth in [9.5, 10.0, 12.5, 15.0] {
+            for (drop, offsets) in [(-1.5, [0.0, 1.0, 3.0]), (3.0, [6.0, 12.0, 50.0])] {
+                // A far offset makes the integral's steps short.
+                let field = fine.field(8.0, depth, depth + drop, &[&offsets[..], &[700.0]].concat());
+                let (sources, receivers) = ([[803.0, depth]], offsets.map(|offset| [803.0 + offset, depth + drop]));
+                let exact = |_, at: Point| field[receivers.iter().position(|&known| known == at).unwrap()];
+                let found = error(&record(solver, &sources, &receivers), &sources, &receivers, exact);
+                assert!(found < 0.01, "{found} at {depth} m, from {offsets:?} m");
+            }
+        }
+    });
+}

@@ -92,6 +92,36 @@ fn a_level_surface_between_two_rows_is_as_good_as_the_top_row() {
     }
 }
 
+/// Each distance is judged alone, so that the far receivers cannot hide the near ones.
+#[test]
+fn receivers_from_half_a_metre_beside_a_shallow_source() {
+    let run = Run { frequency: Frequency::new(10.0, 3.0).unwrap(), ..Run::at(10.0) }.free();
+    for degrees in [0.0_f64, 30.0] {
+        let plane @ [top, slope] = [33.0, degrees.to_radians().tan()];
+        // A ripple too slight to matter keeps the medium from counting as uniform.
+        let uniform = under([5000.0, 3400.0], 20.0, |x| top + slope * x);
+        let (grid, rippled) = (uniform.grid(), |(n, vp): (usize, &f32)| vp * (1.0 + 2e-5 * (n % 3) as f32));
+        let ground = (0..grid.nx).map(|i| top + slope * grid.x(i)).collect();
+        let vp = uniform.vp().iter().enumerate().map(rippled).collect();
+        let model = Model::under_surface(grid, ground, vp, None, None).unwrap();
+        let (problem, below) = (run.problem(&model), |x: f64, depth: f64| [x, model.surface_at(x) + depth]);
+        for component in [Component::Pressure, Component::Vz] {
+            let mut settings = SolveSettings::default();
+            settings.component = component;
+            let solver = Solver::new(&problem, &settings, Control::default()).unwrap();
+            for (x, depth) in [(2392.0, 0.3), (2423.0, 1.0), (2454.0, 3.0), (2485.0, 15.0), (2516.0, 300.0)] {
+                for r in [0.5, 2.0, 8.0, 32.0] {
+                    let sources = [below(x, depth)];
+                    let receivers = [below(x - r, depth), below(x + r, depth), below(x + 0.3 * r, depth + r)];
+                    let exact = image_solution(run.frequency, plane, component);
+                    let found = error(&record(&solver, &sources, &receivers), &sources, &receivers, exact);
+                    assert!(found < 0.003, "{found} at {degrees} degrees, {depth} m deep and {r} m away");
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn the_field_under_ridges_is_reciprocal_and_zero_on_the_ground() {
     let model = under([2400.0, 900.0], 10.0, |x| 150.0 + 70.0 * (x / 110.0).sin() + 0.05 * x);

@@ -82,6 +82,19 @@ pub(super) fn lobatto(order: usize, t: f64) -> impl Iterator<Item = [f64; 3]> + 
     })
 }
 
+/// Those polynomials in the shape functions, as `[point][shape]`.
+pub(super) fn lobatto_coefficients(order: usize) -> [[f64; MOST_SHAPES]; MOST_SHAPES] {
+    let mut coefficients = [[0.0; MOST_SHAPES]; MOST_SHAPES];
+    (coefficients[0][0], coefficients[order][order]) = (1.0, 1.0);
+    // A bubble's slope is a Legendre polynomial.
+    for (t, weight) in gauss() {
+        for (point, [.., slope]) in coefficients.iter_mut().zip(lobatto(order, t)) {
+            (1..order).for_each(|n| point[n] += (n as f64 + 0.5) * weight * legendre(t)[n] * slope);
+        }
+    }
+    coefficients
+}
+
 /// Integrals of P_n times two shape functions a and b, as `[n][a * (order + 1) + b]`.
 pub(super) type Products<R> = [[R; 32]; MOMENTS];
 

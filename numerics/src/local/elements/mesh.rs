@@ -73,6 +73,12 @@ impl Axis {
         (self.breaks[0]..=self.breaks[self.intervals()]).contains(&position)
     }
 
+    /// The intervals that come nearer to a position than `radius`, by more than rounding.
+    pub fn within(&self, position: f64, radius: f64) -> Range<usize> {
+        let interval = |at: f64| self.breaks[1..self.intervals()].partition_point(|&end| end <= at);
+        interval(position - 0.99 * radius)..interval(position + 0.99 * radius) + 1
+    }
+
     /// The same intervals, cut at each of the falling `radii` on both sides of a centre unless a break is there already.
     /// Those that are nearer to it than `near`, or than their own length, get the highest order.
     pub fn graded(&self, centre: f64, radii: &[f64], near: f64) -> Self {

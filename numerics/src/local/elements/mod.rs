@@ -11,6 +11,7 @@ mod point_source;
 mod refine;
 mod resonance;
 mod rim;
+mod singularity;
 
 pub(crate) use patch::{Patch, Tile};
 pub(crate) use point_source::ElementField;

@@ -1,7 +1,5 @@
 //! The field around a source in any medium, from elements that shrink towards it.
 
-use std::f64::consts::TAU;
-
 use num_complex::Complex64;
 
 use super::dissection::Dissection;
@@ -9,10 +7,11 @@ use super::mesh::{GRADING, Mesh};
 use super::number::Number;
 use super::patch::{MARGIN, Patch, Tile};
 use super::rim;
+use super::singularity::Singularity;
 use crate::model::Table;
 use crate::point::{Point, distance2};
 
-/// Within this many spacings of a source, what the elements miss of its singularity is added to them.
+/// Within this many spacings of a source, its singularity is exact, and the elements hold only the smooth rest.
 const CORRECTED: f64 = 2.0;
 /// In radians.
 const SHARP_BEND: f64 = 0.1;
@@ -24,13 +23,11 @@ pub(crate) struct ElementField {
     singularity: Option<Singularity>,
 }
 
+/// Points with their amplitudes, and the singularity if they are one point source.
 #[derive(Clone, Copy)]
-struct Singularity {
-    position: Point,
-    /// The radius within which the elements do not follow it at all.
-    core: f64,
-    /// That within which they follow it roughly.
-    halo: f64,
+struct Loads<'a> {
+    points: &'a [(Point, f64)],
+    singularity: Option<&'a Singularity>,
 }
 
 impl Patch {
@@ -45,9 +42,10 @@ impl Patch {
         let radii: Vec<f64> = (0..=levels + i32::from(at_bend))
             .map(|level| 0.6 * tile.spacing / GRADING.powf(2.0 * f64::from(level) / f64::from(levels)))
             .collect();
-        let field = self.source(table, tile, position, &radii, &[(position, 1.0)]);
-        let singularity = Singularity { position, core: 2.0 * radii[radii.len() - 1], halo: CORRECTED * tile.spacing };
-        ElementField { singularity: Some(singularity), ..field }
+        let mesh = self.graded_mesh(table, tile, position, &radii);
+        let singularity = Singularity::new(&mesh, position, [0.2 * radii[radii.len() - 1], CORRECTED * tile.spacing]);
+        let loads = Loads { points: &[(position, 1.0)], singularity: Some(&singularity) };
+        ElementField { coefficients: self.source(table, tile, &mesh, loads), mesh, singularity: Some(singularity) }
     }
 
     /// The field of a smooth source that is `width` wide about `centre`, given as close points with their amplitudes.
@@ -63,26 +61,25 @@ impl Patch {
         let mut radii: Vec<f64> =
             [width, 2.3 * width].into_iter().chain(grown).take_while(|&radius| radius < 3.0 * tile.spacing).collect();
         radii.reverse();
-        self.source(table, tile, centre, &radii, points)
+        let mesh = self.graded_mesh(table, tile, centre, &radii);
+        let coefficients = self.source(table, tile, &mesh, Loads { points, singularity: None });
+        ElementField { mesh, coefficients, singularity: None }
     }
 
-    fn source(
-        &mut self,
-        table: &Table,
-        tile: &Tile,
-        centre: Point,
-        radii: &[f64],
-        points: &[(Point, f64)],
-    ) -> ElementField {
+    fn graded_mesh(&mut self, table: &Table, tile: &Tile, centre: Point, radii: &[f64]) -> Mesh {
         let mut mesh = self.mesher.mesh(table, tile.points, Some(centre), MARGIN * tile.spacing, tile.resolution);
         let flat = mesh.top.flatten(centre);
         mesh.axes = [0, 1].map(|axis| mesh.axes[axis].graded(flat[axis], radii, tile.spacing));
+        mesh
+    }
+
+    fn source(&mut self, table: &Table, tile: &Tile, mesh: &Mesh, loads: Loads) -> Vec<Complex64> {
         let single =
-            tile.allows_single(0.0).then(|| solve(self.single.get_or_insert_default(), table, &mesh, tile, points));
-        let (coefficients, _) = single
+            tile.allows_single(0.0).then(|| solve(self.single.get_or_insert_default(), table, mesh, tile, loads));
+        single
             .filter(|solved| tile.allows_single(solved.1))
-            .unwrap_or_else(|| solve(self.double.get_or_insert_default(), table, &mesh, tile, points));
-        ElementField { mesh, coefficients, singularity: None }
+            .unwrap_or_else(|| solve(self.double.get_or_insert_default(), table, mesh, tile, loads))
+            .0
     }
 }
 
@@ -92,20 +89,40 @@ fn solve<T: Number>(
     table: &Table,
     mesh: &Mesh,
     tile: &Tile,
-    points: &[(Point, f64)],
+    loads: Loads,
 ) -> (Vec<Complex64>, f64) {
-    patch.start(table, mesh, 1);
+    patch.start(table, mesh, 1 + usize::from(loads.singularity.is_some()));
     rim::close(patch, mesh, tile.resolution.wavenumber);
-    for &(point, amplitude) in points {
-        let (reach, strength) =
-            (mesh.reach(point, false), amplitude * table.exact_buoyancy(point) / patch.assembler.unit);
-        patch.loaded[reach[0].interval * mesh.axes[1].intervals() + reach[1].interval] = true;
-        mesh.for_each_in(&reach, |unknown, weight| {
-            T::add_to(&mut patch.fields[unknown], 0, T::narrow((strength * weight).into()))
-        });
+    let (Dissection { fields, loaded, assembler, .. }, height) = (&mut *patch, mesh.axes[1].intervals());
+    let mut add =
+        |unknown: usize, lane: usize, load: f64| T::add_to(&mut fields[unknown], lane, T::narrow(load.into()));
+    let strength = |point: Point| table.exact_buoyancy(point) / assembler.unit;
+    for &(point, amplitude) in loads.points {
+        let (reach, strength) = (mesh.reach(point, false), amplitude * strength(point));
+        loaded[reach[0].interval * height + reach[1].interval] = true;
+        mesh.for_each_in(&reach, |unknown, weight| add(unknown, 0, strength * weight));
+    }
+    if let Some(singularity) = loads.singularity {
+        let ([columns, rows], strength) = (singularity.block.clone(), strength(singularity.position));
+        columns.for_each(|column| loaded[column * height..][rows.clone()].fill(true));
+        singularity.for_each_load(mesh, |unknown, load| add(unknown, 1, strength * load));
     }
     let growth = patch.solve(table, mesh, &vec![true; patch.loaded.len()]);
-    (patch.fields.iter().map(|pack| T::lane(pack, 0).widen()).collect(), growth)
+    let lane =
+        |lane: usize| -> Vec<Complex64> { patch.fields.iter().map(|pack| T::lane(pack, lane).widen()).collect() };
+    (if loads.singularity.is_some() { levelled(mesh, lane(0), &lane(1)) } else { lane(0) }, growth)
+}
+
+/// The field of a point load is right from afar, and that of the `interpolated` singularity is right nearby. They differ on
+/// the patch's rim only where density changes beside the source, and by about a factor. This undoes it.
+fn levelled(mesh: &Mesh, mut field: Vec<Complex64>, interpolated: &[Complex64]) -> Vec<Complex64> {
+    let [x, z] = &mesh.axes;
+    let sides = z.unknowns.iter().flat_map(|row| [0, x.size() - 1].map(|column| column * z.size() + row));
+    let rim = sides.chain(x.unknowns.iter().flat_map(|column| [0, z.size() - 1].map(|row| column * z.size() + row)));
+    let product = |other: &[Complex64]| rim.clone().map(|n| field[n].conj() * other[n]).sum::<Complex64>();
+    let excess = product(interpolated) / product(&field) - 1.0;
+    field.iter_mut().zip(interpolated).for_each(|(value, interpolated)| *value = interpolated - excess * *value);
+    field
 }
 
 impl ElementField {
@@ -119,36 +136,9 @@ impl ElementField {
 
     /// The field or, with `slope`, its derivative in z. Within `nearest` of a point source, it is that at this distance.
     pub fn at(&self, point: Point, slope: bool, nearest: f64) -> Complex64 {
-        let near = |singularity: &Singularity| distance2(singularity.position, point) < singularity.halo.powi(2);
-        let Some(Singularity { position, core, .. }) = self.singularity.filter(near) else {
-            return self.smooth_at(point, slope);
-        };
-        let top = &self.mesh.top;
-        let singular = |at: Point, slope: bool| {
-            let terms = top.with_local_image(position).map(|(from, sign)| {
-                let r2 = distance2(from, at).max(nearest * nearest);
-                -sign / TAU * if slope { (at[1] - from[1]) / r2 } else { 0.5 * r2.ln() }
-            });
-            terms.sum::<f64>()
-        };
-        // The elements' field is close to the true one's interpolant, so less the singularity's it is smooth.
-        let smooth =
-            |at: Point| self.smooth_at(at, slope) - self.mesh.interpolate(at, slope, |node| singular(node, false));
-        if distance2(position, point) > core * core {
-            return smooth(point) + singular(point, slope);
-        }
-        // It is read from both sides of the core, at the same depth.
-        let sides = [-core, core].map(|offset| {
-            smooth(top.unflatten([position[0] + offset, top.flatten(point)[1]]))
-                * (0.5 + 0.5 * (point[0] - position[0]) / offset)
-        });
-        sides[0] + sides[1] + singular(point, slope)
-    }
-
-    fn smooth_at(&self, point: Point, slope: bool) -> Complex64 {
-        let mut sum = Complex64::ZERO;
-        self.mesh
-            .for_each_in(&self.mesh.reach(point, slope), |unknown, weight| sum += self.coefficients[unknown] * weight);
-        sum
+        let (reach, mut sum) = (self.mesh.reach(point, slope), Complex64::ZERO);
+        self.mesh.for_each_in(&reach, |unknown, weight| sum += self.coefficients[unknown] * weight);
+        let near = self.singularity.as_ref().filter(|singularity| singularity.holds(&reach));
+        sum + near.map_or(0.0, |near| near.at(point, slope, nearest) - near.interpolant(&self.mesh, point, slope))
     }
 }
