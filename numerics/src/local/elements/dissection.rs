@@ -238,7 +238,7 @@ fn read<R: Real>(assembler: &mut Assembler<R>, table: &Table, mesh: &Mesh) {
     assembler.read(table, mesh);
 }
 
-#[multiversion(targets("x86_64+avx2+fma"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw+fma", "x86_64+avx2+fma"))]
 fn add_elements<T: Number>(
     patch: &Dissection<T>,
     table: &Table,
