@@ -67,12 +67,6 @@ impl Accuracy {
         (2e-4 * self.slack * self.share * self.share.max(1.0).powf(0.4)).min(2e-3)
     }
 
-    /// The elements' error for a value between nodes, over that for the matrix. It counts only once, and more is allowed
-    /// among few nodes, where it is a larger share of the cost. Integrals have had that allowance already.
-    pub fn value_error(self) -> f64 {
-        if self.spacing > 1.0 && self.slack == 1.0 { 6.0 } else { 4.0 }
-    }
-
     /// The least share of the elements' error in a wave that counts, however much of it they recover. They recover nothing
     /// of its phase, which adds up along a guide, so it follows the length of guide that the nodes are close enough for.
     pub fn lasting_share(self) -> f64 {

@@ -10,8 +10,9 @@ use crate::local::{Centre, LANES, Offsets, Patch, Picks, Solutions, Stencil, Til
 use crate::nodes::Member;
 use crate::point::{Point, distance2};
 
-/// The elements' error at one point beside a bend in the ground, over that for the matrix, and the nearest to a bend that
-/// elements reach, in spacings.
+/// The elements' error for a value between nodes, over that for the matrix. It counts only once.
+const VALUE_ERROR: f64 = 4.0;
+/// The same for one point beside a bend in the ground, and the nearest to a bend that elements reach, in spacings.
 const BEND_ERROR: f64 = 10.0;
 const CLOSEST_TO_BEND: f64 = 0.02;
 const UNUSED: u32 = u32::MAX;
@@ -192,7 +193,7 @@ impl RowBuilder {
         let mut tile = Tile { corners: &corners, ..problem.tile(&self.points, spacing) };
         match kind {
             Centre::Node => {}
-            Centre::Value => tile = tile.loosened(problem.accuracy.value_error()),
+            Centre::Value => tile = tile.loosened(VALUE_ERROR),
             Centre::Slope => tile = Tile { first_slope: first_centre, ..tile.for_slopes() },
         }
         self.solutions.resize_with(trials.tables.len(), Solutions::default);
