@@ -46,6 +46,13 @@ fn add_products<T: Number>(
     *sums = [a, b, c, d];
 }
 
+/// Ends a turn of a short loop over packs, which are vectors already. Without it, the compiler vectorises across turns,
+/// and its checks for overlap take longer than the whole elimination.
+#[inline(always)]
+fn one_pack_at_a_time() {
+    std::hint::black_box(());
+}
+
 /// Eliminates the pivots from `rows`, which has whole groups, and from any `loads`. `inverses` gets minus the
 /// inverse of each pivot.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw+fma", "x86_64+avx2+fma"))]
@@ -100,11 +107,13 @@ pub(super) fn eliminate<T: Number>(
                 let factor = T::lane(&pivot[from], lane + n) * inverse;
                 for (value, known) in row[from..].iter_mut().zip(&pivot[from..]) {
                     *value = T::plus(*value, factor, known);
+                    one_pack_at_a_time();
                 }
                 if let Some(Fields { values, packs }) = &mut loads {
                     let [target, source] = [n, own].map(|member| members[member] as usize * *packs);
                     for pack in 0..*packs {
                         values[target + pack] = T::plus(values[target + pack], factor, &values[source + pack]);
+                        one_pack_at_a_time();
                     }
                 }
             }
