@@ -7,7 +7,8 @@
 use crate::local::{Basis, LANES, Lanes, Reals, each};
 
 /// The least-squares problems of some stencils, side by side. Matrices are stored whole by rows, but only their lower
-/// triangles are used.
+/// triangles are used. Multiply-adds stay in `for` loops: a `for_each` that is not inlined loses the caller's vector
+/// instructions, and calls a function for each number.
 #[derive(Default)]
 pub(super) struct NormalEquations<const PARTS: usize> {
     /// Of a stencil, without its centre.
@@ -61,7 +62,9 @@ impl<const PARTS: usize> NormalEquations<PARTS> {
             let (member, own) =
                 if row + 1 == size { (self.neighbours, 1.0) } else { (row / anchors, shares[row % anchors]) };
             for (sums, product) in sums.chunks_exact_mut(anchors).zip(&self.gram[member * members..][..=member]) {
-                sums.iter_mut().zip(shares).for_each(|(sum, share)| *sum = sum.plus_multiple(own * share, product));
+                for (sum, share) in sums.iter_mut().zip(shares) {
+                    *sum = sum.plus_multiple(own * share, product);
+                }
             }
         }
     }
@@ -119,7 +122,9 @@ impl<const PARTS: usize> NormalEquations<PARTS> {
             let weight = solution[unknown].times(&each(|lane| -row[unknown].0[0][lane]));
             solution[unknown] = weight;
             let weight = weight.conj();
-            solution[..unknown].iter_mut().zip(row).for_each(|(sum, entry)| *sum = sum.plus_product(entry, &weight));
+            for (sum, entry) in solution[..unknown].iter_mut().zip(row) {
+                *sum = sum.plus_product(entry, &weight);
+            }
         }
     }
 }

@@ -112,13 +112,7 @@ impl<T: Number> Dissection<T> {
             if self.count == 1 {
                 substitute_one(shape, rows, inverses, &mut self.fields, &mut root.rows);
             } else {
-                substitute(
-                    shape,
-                    rows,
-                    inverses,
-                    Fields { values: &mut self.fields, packs: self.packs },
-                    &mut self.factors,
-                );
+                substitute(shape, rows, inverses, Fields { values: &mut self.fields, packs: self.packs });
             }
         }
         self.spare.push(root.rows);

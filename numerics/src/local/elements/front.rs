@@ -32,13 +32,13 @@ pub(super) struct Fields<'a, T: Number> {
 #[inline(always)]
 fn add_products<T: Number>(
     sums: &mut [T::Pack; GROUP],
-    factors: &[[T; GROUP]],
+    factors: impl Iterator<Item = [T; GROUP]>,
     packs: &[T::Pack],
     places: impl Iterator<Item = usize>,
     [first, step]: [usize; 2],
 ) {
     let [mut a, mut b, mut c, mut d] = *sums;
-    for (factors, place) in factors.iter().zip(places) {
+    for (factors, place) in factors.zip(places) {
         let pack = &packs[first + step * place];
         (a, b) = (T::plus(a, factors[0], pack), T::plus(b, factors[1], pack));
         (c, d) = (T::plus(c, factors[2], pack), T::plus(d, factors[3], pack));
@@ -79,7 +79,7 @@ pub(super) fn eliminate<T: Number>(
         if first > 0 {
             for pack in from..stride {
                 let mut sums = [group[pack], group[stride + pack], group[2 * stride + pack], group[3 * stride + pack]];
-                add_products(&mut sums, factors, done, 0.., [pack, stride]);
+                add_products(&mut sums, factors.iter().copied(), done, 0.., [pack, stride]);
                 (0..GROUP).for_each(|row| group[row * stride + pack] = sums[row]);
             }
             if let Some(Fields { values, packs }) = &mut loads {
@@ -87,7 +87,7 @@ pub(super) fn eliminate<T: Number>(
                     let mut sums = Default::default();
                     add_products(
                         &mut sums,
-                        factors,
+                        factors.iter().copied(),
                         values,
                         unknowns.iter().map(|&unknown| unknown as usize),
                         [pack, *packs],
@@ -124,32 +124,19 @@ pub(super) fn eliminate<T: Number>(
 /// Turns the pivots' reduced loads into their solution, given that of the front's other unknowns.
 /// `rows` holds the pivots' rows in whole groups.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw+fma", "x86_64+avx2+fma"))]
-pub(super) fn substitute<T: Number>(
-    shape: Shape,
-    rows: &[T::Pack],
-    inverses: &[T],
-    fields: Fields<T>,
-    factors: &mut Vec<[T; GROUP]>,
-) {
+pub(super) fn substitute<T: Number>(shape: Shape, rows: &[T::Pack], inverses: &[T], fields: Fields<T>) {
     let (stride, Fields { values, packs }) = (shape.stride::<T>(), fields);
-    factors.resize(factors.len().max(stride * T::LANES), Default::default());
     for first in (0..shape.pivots).step_by(GROUP).rev() {
         let end = shape.pivots.min(first + GROUP);
         let group: [_; GROUP] = std::array::from_fn(|row| &rows[(first + row) * stride..][..stride]);
-        for (pack, columns) in factors.chunks_exact_mut(T::LANES).enumerate().take(stride).skip(first / T::LANES) {
-            for (row, values) in group.iter().enumerate() {
-                for (lane, column) in columns.iter_mut().enumerate() {
-                    column[row] = T::lane(&values[pack], lane);
-                }
-            }
-        }
+        let column = |column: usize| std::array::from_fn(|row| T::entry(group[row], column));
         for pack in 0..packs {
             let (mut sums, known) = (Default::default(), shape.unknowns[end..].iter().map(|&unknown| unknown as usize));
-            add_products(&mut sums, &factors[end..], values, known, [pack, packs]);
+            add_products(&mut sums, (end..shape.unknowns.len()).map(column), values, known, [pack, packs]);
             for own in (0..end - first).rev() {
                 let value = &mut values[shape.unknowns[first + own] as usize * packs + pack];
                 *value = T::plus(Default::default(), inverses[first + own], &T::plus(sums[own], -T::one(), value));
-                for (sum, &factor) in sums.iter_mut().zip(&factors[first + own]).take(own) {
+                for (sum, factor) in sums.iter_mut().zip(column(first + own)).take(own) {
                     *sum = T::plus(*sum, factor, value);
                 }
             }
@@ -206,7 +193,7 @@ mod tests {
         eliminate(shape, &mut rows, &mut inverses, Some(Fields { values: &mut values, packs }), &mut Vec::new());
         match count {
             1 => substitute_one(shape, &rows, &inverses, &mut values, &mut Vec::new()),
-            _ => substitute(shape, &rows, &inverses, Fields { values: &mut values, packs }, &mut Vec::new()),
+            _ => substitute(shape, &rows, &inverses, Fields { values: &mut values, packs }),
         }
         let missed = |n: usize| {
             let (i, load) = (n / count, n % count);

@@ -93,6 +93,11 @@ macro_rules! numbers {
             }
 
             #[inline(always)]
+            fn entry(row: &[Self::Pack], index: usize) -> Self {
+                Aligned::flatten(row)[index]
+            }
+
+            #[inline(always)]
             fn scatter(row: &mut [Self::Pack], targets: &[u32], source: &[Self::Pack], first: usize) {
                 let row = Aligned::flatten_mut(row);
                 for (&target, value) in targets.iter().zip(&Aligned::flatten(source)[first..]) {
@@ -167,14 +172,14 @@ macro_rules! numbers {
 
             #[inline(always)]
             fn plus(sum: Self::Pack, factor: Self, pack: &Self::Pack) -> Self::Pack {
-                let ([mut re, mut im], [a, b]) = (sum.0, pack.0);
-                for lane in 0..$lanes / 2 {
-                    re[lane] = (-factor.im).mul_add(b[lane], factor.re.mul_add(a[lane], re[lane]));
+                // Both halves take the same two steps, so that they can share one vector.
+                let ([a, b], mut sum) = (pack.0, sum);
+                let turned = [b.map(|value| -value), a];
+                let (values, turned) = (pack.as_flattened(), turned.as_flattened());
+                for (lane, sum) in sum.as_flattened_mut().iter_mut().enumerate() {
+                    *sum = factor.im.mul_add(turned[lane], factor.re.mul_add(values[lane], *sum));
                 }
-                for lane in 0..$lanes / 2 {
-                    im[lane] = factor.im.mul_add(a[lane], factor.re.mul_add(b[lane], im[lane]));
-                }
-                Aligned([re, im])
+                sum
             }
         }
     };
