@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 pub mod cores;
+pub mod heap;
 pub mod launcher;
 
 use std::ffi::CString;

@@ -90,8 +90,10 @@ pub fn main() -> ExitCode {
 }
 
 fn dispatch(cli: Cli) -> Result<()> {
+    crate::limits::heap::prepare();
     rayon::ThreadPoolBuilder::new()
         .num_threads(cli.threads.map(usize::from).or_else(slurm_threads).unwrap_or(0))
+        .start_handler(|_| crate::limits::heap::prepare())
         .build_global()
         .map_err(|error| Error::new(format!("cannot start threads ({error}); lower --threads")))?;
     #[cfg(target_os = "linux")]
