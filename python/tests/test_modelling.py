@@ -101,7 +101,7 @@ GATHER = {"dt": 0.004, "duration": 1, "peak_frequency": 4}
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: bw.solve(MODEL, [5, 6], SOURCES, RECEIVERS, ppw=3), "too few for 1%; use ppw=6"),
+        (lambda: bw.solve(MODEL, [5, 6], SOURCES, RECEIVERS, ppw=3), "too few for 1%; use ppw=5"),
         (lambda: bw.solve(MODEL, 5, [[100, 0]], RECEIVERS, top="free"), "radiates nothing"),
         (lambda: bw.solve(MODEL, 5, SOURCES, [[100, 0]], top="free"), 'use component="vz"'),
         (lambda: bw.Solver(bw.Model(VP, 20, 20, surface=30), 5), 'use top="free"'),
