@@ -21,6 +21,8 @@ const SOURCES: usize = 4;
 const DRAWS: usize = 4;
 /// A weaker contrast of speed or density traps nothing for long.
 const TRAPPING_CONTRAST: f32 = 1.5;
+/// The share of the tolerance at which to warn. The estimate is rough, and one source's error can be well above it.
+const ALARM: f64 = 2.0 / 3.0;
 
 impl Solver {
     /// Reasons why the fields of these sources will not be what a caller expects: sources on the free surface or cut
@@ -77,7 +79,7 @@ impl Solver {
             (inside().map(error2).sum::<f64>() / inside().map(|node| field[node].norm_sqr()).sum::<f64>()).sqrt();
         let (error, tolerance) = (gain * problem.accuracy.row_residual(), nodes.settings.tolerance());
         let loudest = inside().max_by(|&a, &b| error2(a).total_cmp(&error2(b)));
-        Ok(loudest.filter(|_| error > tolerance).map(|node| Warning::Resonance {
+        Ok(loudest.filter(|_| error > ALARM * tolerance).map(|node| Warning::Resonance {
             at: nodes.points[node],
             gain,
             error,
