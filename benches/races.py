@@ -112,7 +112,7 @@ def salt(product: Product, _: Path, quick: bool, report: Report) -> None:
         product.survey(model, hz, sources[: len(known)], receivers, "--ppw", ppw)
         return product.pressure()
 
-    race = Race("salt", model, hz, sources, receivers, converged(14), 1)
+    race = Race("salt", model, hz, sources, receivers, converged(14), 1 if quick else 3)
     report.note(f"reference: 14 nodes a wavelength, from which 11 differ by {race.error(converged(11)):.2%}")
     ours = race.time_product(product, report)
     baseline = Baseline((x, z, speed), hz, Layer(20, 1.5 + 2j), tuned=True)

@@ -1,4 +1,4 @@
-//! Solves with a small LU for many right-hand sides, a strip of four vectors' width at a time.
+//! Solves with a small LU for many right-hand sides, a strip of one or four vectors' width at a time.
 //!
 //! Multiplying by an inverse would be simpler, but makes single-precision solutions ten times less accurate.
 
@@ -48,16 +48,24 @@ struct Substitution<'a, R> {
 }
 
 /// A strip's row. Real and imaginary parts alternate.
-type Row<R, S> = [<R as Real>::Vector<S>; 4];
+type Row<R, S, const N: usize> = [<R as Real>::Vector<S>; N];
 
 impl<R: Real> WithSimd for Substitution<'_, R> {
     type Output = Result<()>;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Result<()> {
+        let fits_one_vector = self.given.ncols() * size_of::<Complex<R>>() <= size_of::<R::Vector<S>>();
+        if fits_one_vector { self.in_strips::<S, 1>(simd) } else { self.in_strips::<S, 4>(simd) }
+    }
+}
+
+impl<R: Real> Substitution<'_, R> {
+    #[inline(always)]
+    fn in_strips<S: Simd, const N: usize>(self, simd: S) -> Result<()> {
         let Self { triangles: Triangles { factors, origins, transposed }, mut solution, given, pool } = self;
-        let (size, width) = (origins.len(), size_of::<Row<R, S>>() / size_of::<Complex<R>>());
-        let mut strip = pool.scratch::<Row<R, S>>(size)?;
+        let (size, width) = (origins.len(), size_of::<Row<R, S, N>>() / size_of::<Complex<R>>());
+        let mut strip = pool.scratch::<Row<R, S, N>>(size)?;
         let mut turned = pool.scratch(if transposed { factors.len() } else { 0 })?;
         turned.iter_mut().enumerate().for_each(|(index, value)| *value = factors[index % size * size + index / size]);
         let factors = if transposed { &turned } else { factors };
@@ -76,13 +84,13 @@ impl<R: Real> WithSimd for Substitution<'_, R> {
                 }
             }
             for (index, factors) in factors.chunks_exact(size).enumerate() {
-                let row = eliminate::<R, S>(simd, strip[index], factors[..index].iter().zip(&strip[..index]));
-                strip[index] = if transposed { scale::<R, S>(simd, row, factors[index]) } else { row };
+                let row = eliminate::<R, S, N>(simd, strip[index], factors[..index].iter().zip(&strip[..index]));
+                strip[index] = if transposed { scale::<R, S, N>(simd, row, factors[index]) } else { row };
             }
             for (index, factors) in factors.chunks_exact(size).enumerate().rev() {
                 let solved = factors[index + 1..].iter().zip(&strip[index + 1..]).rev();
-                let row = eliminate::<R, S>(simd, strip[index], solved);
-                strip[index] = if transposed { row } else { scale::<R, S>(simd, row, factors[index]) };
+                let row = eliminate::<R, S, N>(simd, strip[index], solved);
+                strip[index] = if transposed { row } else { scale::<R, S, N>(simd, row, factors[index]) };
             }
             for (index, row) in strip.iter().enumerate() {
                 let values =
@@ -98,39 +106,44 @@ impl<R: Real> WithSimd for Substitution<'_, R> {
     }
 }
 
-/// `row` less the sum of factor * solved row. Eight separate sums hide the latency of a multiply-add.
+/// `row` less the sum of factor * solved row. Separate sums hide the latency of a multiply-add.
 #[inline(always)]
-fn eliminate<'a, R: Real, S: Simd>(
+fn eliminate<'a, R: Real, S: Simd, const N: usize>(
     simd: S,
-    mut row: Row<R, S>,
-    terms: impl Iterator<Item = (&'a Complex<R>, &'a Row<R, S>)>,
-) -> Row<R, S> {
-    let mut crossed = Row::<R, S>::zeroed();
+    mut row: Row<R, S, N>,
+    terms: impl Iterator<Item = (&'a Complex<R>, &'a Row<R, S, N>)>,
+) -> Row<R, S, N> {
+    let mut crossed = Row::<R, S, N>::zeroed();
     for (factor, solved) in terms {
         let (re, im) = (R::splat(simd, factor.re), R::splat(simd, factor.im));
-        for part in 0..4 {
+        for part in 0..N {
             row[part] = R::fused_negative(simd, re, solved[part], row[part]);
             crossed[part] = R::fused(simd, im, solved[part], crossed[part]);
         }
     }
-    add_turned::<R, S>(simd, row, crossed, -R::one())
+    add_turned::<R, S, N>(simd, row, crossed, -R::one())
 }
 
 #[inline(always)]
-fn scale<R: Real, S: Simd>(simd: S, row: Row<R, S>, factor: Complex<R>) -> Row<R, S> {
-    let mut product = Row::<R, S>::zeroed();
-    for part in 0..4 {
+fn scale<R: Real, S: Simd, const N: usize>(simd: S, row: Row<R, S, N>, factor: Complex<R>) -> Row<R, S, N> {
+    let mut product = Row::<R, S, N>::zeroed();
+    for part in 0..N {
         product[part] = R::fused(simd, R::splat(simd, factor.re), row[part], product[part]);
     }
-    add_turned::<R, S>(simd, product, row, factor.im)
+    add_turned::<R, S, N>(simd, product, row, factor.im)
 }
 
 /// row + i * factor * other
 #[inline(always)]
-fn add_turned<R: Real, S: Simd>(simd: S, mut row: Row<R, S>, other: Row<R, S>, factor: R) -> Row<R, S> {
+fn add_turned<R: Real, S: Simd, const N: usize>(
+    simd: S,
+    mut row: Row<R, S, N>,
+    other: Row<R, S, N>,
+    factor: R,
+) -> Row<R, S, N> {
     let mut signed = R::Vector::<S>::zeroed();
     cast_slice_mut(std::slice::from_mut(&mut signed)).fill(Complex::new(-factor, factor));
-    for part in 0..4 {
+    for part in 0..N {
         row[part] = R::fused(simd, signed, R::swap_pairs(simd, other[part]), row[part]);
     }
     row
