@@ -2,6 +2,7 @@
 
 mod product;
 mod small_lu;
+mod thin;
 mod triangles;
 
 use bytemuck::Pod;

@@ -4,7 +4,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use num_complex::Complex;
 
-use super::Real;
+use super::{Real, thin};
 
 /// Multiply-adds in a tile. A smaller one takes less time than waking a thread; a larger one is no more efficient.
 const TILE_WORK: (usize, usize) = (1 << 20, 1 << 25);
@@ -19,7 +19,11 @@ fn in_tiles<R: Real>(target: MatMut<Complex<R>>, a: MatRef<Complex<R>>, b: MatRe
     let (rows, columns) = target.shape();
     let tile = |target, a, b| in_tiles(target, a, b, tile_work);
     if rows * columns * a.ncols() <= tile_work || rows.max(columns) < 48 {
-        matmul(target, Accum::Add, a, b, Complex::from(-R::one()), Par::Seq);
+        if thin::suits(target.as_ref(), a, b) {
+            thin::subtract(target, a, b);
+        } else {
+            matmul(target, Accum::Add, a, b, Complex::from(-R::one()), Par::Seq);
+        }
     } else if rows >= columns {
         let half = (rows / 2).next_multiple_of(4);
         let ((top, bottom), (a_top, a_bottom)) = (target.split_at_row_mut(half), a.split_at_row(half));
