@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use multiversion::multiversion;
+
 use super::grid::Grid;
 use super::surface::Surface;
 use crate::error::{Error, Quantity, Result, require};
@@ -112,10 +114,7 @@ impl Model {
 
     /// The lowest speed and the highest.
     pub fn speed_range(&self) -> [f64; 2] {
-        // Positive floats are ordered as their bits are, and the extremes of integers vectorise.
-        let bits = self.vp.iter().map(|speed| speed.to_bits() as i32);
-        let extremes = bits.fold([i32::MAX, 0], |[low, high], bits| [low.min(bits), high.max(bits)]);
-        extremes.map(|bits| f32::from_bits(bits as u32).into())
+        extremes(&self.vp).map(f64::from)
     }
 
     /// Speeds from all over the model, few enough to scan in a millisecond.
@@ -179,12 +178,22 @@ fn checked(grid: &Grid, quantity: Quantity, values: Vec<f32>) -> Result<Arc<Vec<
     let (count, shape) = (values.len(), [grid.nx, grid.nz]);
     require(grid.nx.checked_mul(grid.nz) == Some(count), || Error::SampleCount { quantity, count, shape })?;
     let usable = |value: f32| (f32::MIN_POSITIVE..=f32::MAX).contains(&value);
-    // Counting vectorises; the search for the place runs only on failure.
-    let bad = values.iter().filter(|&&value| !usable(value)).count();
-    if bad == 0 {
+    if extremes(&values).into_iter().all(usable) {
         return Ok(Arc::new(values));
     }
+    let bad = values.iter().filter(|&&value| !usable(value)).count();
     let first = values.iter().position(|&value| !usable(value)).unwrap_or_default();
     let index @ [i, j] = [first / grid.nz, first % grid.nz];
     Err(Error::Sample { quantity, value: values[first], at: [grid.x(i), grid.z(j)], index, bad, count })
+}
+
+/// The least and the greatest of positive values. Any other value, or one that is no number, shows in one of the two.
+#[multiversion(targets("x86_64+avx2"))]
+fn extremes(values: &[f32]) -> [f32; 2] {
+    // Positive floats are ordered as their bits are, and the extremes of integers vectorise.
+    let (mut low, mut high) = (i32::MAX, 0);
+    for value in values {
+        (low, high) = (low.min(value.to_bits() as i32), high.max(value.to_bits() as i32));
+    }
+    [low, high].map(|bits| f32::from_bits(bits as u32))
 }

@@ -1,6 +1,8 @@
 //! Scattered nodes by an advancing front (Fornberg and Flyer, 2015), held as a height map
 //! (van der Sande and Fornberg, 2021): each node goes to the front's shallowest point and pushes it down by a disc.
 
+use multiversion::multiversion;
+
 use super::frame::Frame;
 use super::spacing::SpacingField;
 use crate::control::{Control, Step};
@@ -81,6 +83,8 @@ fn divide([start, end]: [f64; 2], path: impl Fn(f64) -> Point, spacing: &impl Fn
 struct Front {
     first_x: f64,
     bin_width: f64,
+    /// The x of each bin.
+    centres: Vec<f64>,
     depths: Vec<f64>,
     /// Entry n holds the lesser of entries 2n and 2n + 1; the leaves are the blocks' minima.
     tree: Vec<f64>,
@@ -91,14 +95,13 @@ impl Front {
         let blocks = ((high[0] - low[0]) / (bin_width * BLOCK as f64)).ceil() as usize;
         let bin_width = (high[0] - low[0]) / (blocks * BLOCK) as f64;
         let (depths, tree) = (vec![low[1]; blocks * BLOCK], vec![low[1]; 2 * blocks]);
-        Self { first_x: low[0] + 0.5 * bin_width, bin_width, depths, tree }
+        let first_x = low[0] + 0.5 * bin_width;
+        let centres = (0..depths.len()).map(|bin| first_x + bin as f64 * bin_width).collect();
+        Self { first_x, bin_width, centres, depths, tree }
     }
 
     fn follow(&mut self, depth_at: impl Fn(f64) -> f64) {
-        self.depths
-            .iter_mut()
-            .zip(0..)
-            .for_each(|(depth, bin)| *depth = depth_at(self.first_x + f64::from(bin) * self.bin_width));
+        self.depths.iter_mut().zip(&self.centres).for_each(|(depth, &x)| *depth = depth_at(x));
         self.refresh(0, self.tree.len() / 2 - 1);
     }
 
@@ -112,19 +115,17 @@ impl Front {
             entry = 2 * entry + usize::from(self.tree[2 * entry] != depth);
         }
         let start = (entry - blocks) * BLOCK;
-        let bin = start + self.depths[start..].iter().position(|&value| value == depth)?;
-        Some((bin, [self.first_x + bin as f64 * self.bin_width, depth]))
+        let bins = self.depths[start..][..BLOCK].iter().zip(0..);
+        let matches = bins.fold(0_u32, |matches, (&value, bin)| matches | u32::from(value == depth) << bin);
+        let bin = start + matches.trailing_zeros() as usize;
+        Some((bin, [self.centres[bin], depth]))
     }
 
     fn push_down(&mut self, centre: Point, radius: f64) {
         let bin_at = |x: f64| (x - self.first_x) / self.bin_width;
         let first = bin_at(centre[0] - radius).ceil() as usize;
         let last = (bin_at(centre[0] + radius) as usize).min(self.depths.len() - 1);
-        for bin in first..=last {
-            let offset = self.first_x + bin as f64 * self.bin_width - centre[0];
-            let depth = centre[1] + (radius * radius - offset * offset).max(0.0).sqrt();
-            self.depths[bin] = self.depths[bin].max(depth);
-        }
+        lower_to_disc(&mut self.depths[first..last + 1], &self.centres[first..], centre, radius);
         self.refresh(first / BLOCK, last / BLOCK);
     }
 
@@ -137,12 +138,24 @@ impl Front {
         let lesser = |a: f64, b: f64| if b < a { b } else { a };
         for block in first_block..=last_block {
             let mut entry = self.tree.len() / 2 + block;
-            let mut least = self.depths[block * BLOCK..][..BLOCK].iter().copied().fold(f64::INFINITY, lesser);
+            let quarters = self.depths[block * BLOCK..][..BLOCK].as_chunks::<4>().0.iter().copied();
+            let [a, b, c, d] = quarters.fold([f64::INFINITY; 4], |a, b| std::array::from_fn(|n| lesser(a[n], b[n])));
+            let mut least = lesser(lesser(a, c), lesser(b, d));
             while entry >= 1 && self.tree[entry] != least {
                 self.tree[entry] = least;
                 least = lesser(least, self.tree[entry ^ 1]);
                 entry /= 2;
             }
         }
+    }
+}
+
+/// Lowers the front at each x to the underside of a disc, where that is deeper.
+#[multiversion(targets("x86_64+avx2"))]
+fn lower_to_disc(depths: &mut [f64], xs: &[f64], centre: Point, radius: f64) {
+    let greater = |a: f64, b: f64| if a > b { a } else { b };
+    for (depth, x) in depths.iter_mut().zip(xs) {
+        let offset = x - centre[0];
+        *depth = greater(*depth, centre[1] + greater(radius * radius - offset * offset, 0.0).sqrt());
     }
 }
