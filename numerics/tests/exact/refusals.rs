@@ -9,7 +9,7 @@ fn gradient() -> Model {
 #[test]
 fn bad_samples_are_located() {
     let good = gradient();
-    for bad in [0.0, -1500.0, f32::NAN, f32::INFINITY] {
+    for bad in [0.0, -0.0, 1e-42, -1500.0, f32::NAN, -f32::NAN, f32::INFINITY, f32::NEG_INFINITY] {
         let mut vp = good.vp().to_vec();
         vp[3 * 51 + 2] = bad;
         let message = Model::new(good.grid(), vp, None, None).unwrap_err().to_string();

@@ -20,7 +20,7 @@ fn pruned_sweeps_match_a_full_solve() {
     let problem = Problem::graded(30, 13);
     let size = problem.matrix.size();
     let wanted: Vec<u32> = (0..200).rev().chain([7, 7, size as u32 - 1]).collect();
-    for count in [1, 3, 37] {
+    for count in [1, 2, 3, 4, 37] {
         let sources = sources(size, count);
         let mut block = vec![Complex64::ZERO; size * count];
         for (side, source) in sources.iter().enumerate() {
