@@ -48,11 +48,11 @@ impl<R: Real> Product<'_, R> {
             let mut sums = [[[R::zero(); PARTS]; 2]; ROWS];
             for inner in 0..b.nrows() {
                 let given = &cast_slice::<_, R>(row_of(b, inner))[..PARTS];
-                for row in 0..ROWS {
-                    let Complex { re, im } = rows[row][inner];
+                for (row, [straight, crossed]) in rows.iter().zip(&mut sums) {
+                    let Complex { re, im } = row[inner];
                     for part in 0..PARTS {
-                        sums[row][0][part] += re * given[part];
-                        sums[row][1][part] += im * given[part];
+                        straight[part] += re * given[part];
+                        crossed[part] += im * given[part];
                     }
                 }
             }
