@@ -48,10 +48,8 @@ class Race:
         )
         return sum(seconds)
 
-    def time_baseline(
-        self, baseline: Baseline, grids: Iterable[float], product: Product, report: Report
-    ) -> list[float]:
-        """The times of PARDISO and of our own LU on the first grid that is accurate enough, or else on the last."""
+    def choose_grid(self, baseline: Baseline, grids: Iterable[float], product: Product, report: Report) -> float:
+        """The points a wavelength of the first grid that is accurate enough, or else of the last."""
         folder, scheme = product.work / "system", "tuned" if baseline.tuned else "fixed"
         for ppw in grids:
             # Any solver can find the grid, so the quickest does.
@@ -63,10 +61,15 @@ class Race:
                 break
         else:
             report.note("no grid tried is within 1%, so the time to 1% is longer than the next line's")
+        return ppw
+
+    def time_baseline(self, baseline: Baseline, ppw: float, product: Product, report: Report) -> list[float]:
+        """The times of our own LU and of PARDISO. The slow one goes last, because a machine's speed drifts."""
+        folder, scheme = product.work / "system", "tuned" if baseline.tuned else "fixed"
         system, recording = baseline.system(ppw, self.sources, self.receivers)
         system.save(folder)
         seconds = []
-        for solver, name in [("pardiso", "PARDISO"), ("auto", "our own LU")]:
+        for solver, name in [("auto", "our own LU"), ("pardiso", "PARDISO")]:
             runs = [product.time_solver(solver, folder) for _ in range(self.attempts if baseline.tuned else 1)]
             seconds.append(min(run["analyse"] + run["factor"] + run["solve"] for run in runs))
             error = self.error((recording @ system.solution(folder)).T)
@@ -87,14 +90,16 @@ def marmousi_race(product: Product, shared: Path, quick: bool) -> Race:
 def marmousi(product: Product, shared: Path, quick: bool, report: Report) -> None:
     """Marmousi2 at 8 Hz with 128 sources, against a spectral-element reference."""
     race = marmousi_race(product, shared, quick)
-    ours = race.time_product(product, report)
     model, layer = read_model(race.model), Layer(14, 0.75 + 1.5j)
-    pardiso, own = race.time_baseline(Baseline(model, race.hz, layer, tuned=True), TUNED_GRIDS, product, report)
+    tuned, fixed = (Baseline(model, race.hz, layer, tuned=is_tuned) for is_tuned in [True, False])
+    ppw = race.choose_grid(tuned, TUNED_GRIDS, product, report)
+    ours = race.time_product(product, report)
+    own, pardiso = race.time_baseline(tuned, ppw, product, report)
     report.at_least("Marmousi2: times as fast as the tuned 9-point scheme with PARDISO", pardiso / ours, 5)
     report.at_most("Marmousi2: time over that of the same with our own LU", ours / own, 2)
-    grids = [10] if quick else [10, 20, 30]
-    fixed, _ = race.time_baseline(Baseline(model, race.hz, layer, tuned=False), grids, product, report)
-    report.note(f"{fixed / ours:.0f} times as fast as the fixed-coefficient scheme")
+    ppw = race.choose_grid(fixed, [10] if quick else [10, 20, 30], product, report)
+    _, pardiso = race.time_baseline(fixed, ppw, product, report)
+    report.note(f"{pardiso / ours:.0f} times as fast as the fixed-coefficient scheme")
 
 
 def salt(product: Product, _: Path, quick: bool, report: Report) -> None:
@@ -114,8 +119,9 @@ def salt(product: Product, _: Path, quick: bool, report: Report) -> None:
 
     race = Race("salt", model, hz, sources, receivers, converged(14), 1 if quick else 3)
     report.note(f"reference: 14 nodes a wavelength, from which 11 differ by {race.error(converged(11)):.2%}")
-    ours = race.time_product(product, report)
     baseline = Baseline((x, z, speed), hz, Layer(20, 1.5 + 2j), tuned=True)
-    pardiso, own = race.time_baseline(baseline, TUNED_GRIDS, product, report)
+    ppw = race.choose_grid(baseline, TUNED_GRIDS, product, report)
+    ours = race.time_product(product, report)
+    own, pardiso = race.time_baseline(baseline, ppw, product, report)
     report.at_least("salt: times as fast as the tuned 9-point scheme with PARDISO", pardiso / ours, 15)
     report.at_most("salt: time over that of the same with our own LU", ours / own, 1)
