@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use super::quadrature::Quadrature;
 
 /// Shots that are summed in registers at once.
-const LANES: usize = 8;
+const LANES: usize = 16;
 
 /// The solutions for `count` right-hand sides.
 pub(super) struct Fields<'a> {
@@ -52,28 +52,47 @@ pub(super) fn dot(first: &[Complex64], second: &[Complex64]) -> Complex64 {
 }
 
 /// A row times `solution`, which is `[slot][side]`. A lossless medium's rows are real, and take half the work.
-#[multiversion(targets("x86_64+avx2+fma"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw+fma", "x86_64+avx2+fma"))]
 fn combine(row: &[(u32, Complex64)], solution: &[Complex64], slots: &[u32], values: &mut [Complex64]) {
-    let (count, is_real) = (values.len(), row.iter().all(|entry| entry.1.im == 0.0));
-    let (groups, rest) = values.as_chunks_mut::<LANES>();
-    for (group, values) in groups.iter_mut().enumerate() {
-        let sum = |part: fn(Complex64) -> f64| {
-            let mut sums = [Complex64::ZERO; LANES];
-            for &(node, weight) in row {
-                let known = &solution[slots[node as usize] as usize * count + group * LANES..][..LANES];
-                (0..LANES).for_each(|lane| sums[lane] += known[lane] * part(weight));
+    let product = Product { row, solution, slots, is_real: row.iter().all(|entry| entry.1.im == 0.0) };
+    let done = product.in_groups::<LANES>(values, 0);
+    let done = product.in_groups::<4>(values, done);
+    product.in_groups::<1>(values, done);
+}
+
+struct Product<'a> {
+    row: &'a [(u32, Complex64)],
+    solution: &'a [Complex64],
+    slots: &'a [u32],
+    is_real: bool,
+}
+
+impl Product<'_> {
+    /// Fills as many whole groups of `values` as fit from `first` on, and returns where they end.
+    #[inline(always)]
+    fn in_groups<const N: usize>(&self, values: &mut [Complex64], mut first: usize) -> usize {
+        let count = values.len();
+        for group in values[first..].as_chunks_mut::<N>().0 {
+            *group = self.sum(first, count, |weight| weight.re);
+            if !self.is_real {
+                let imaginary: [_; N] = self.sum(first, count, |weight| weight.im);
+                group.iter_mut().zip(imaginary).for_each(|(value, sum)| *value += Complex64::new(-sum.im, sum.re));
             }
-            sums
-        };
-        *values = sum(|weight| weight.re);
-        if !is_real {
-            let imaginary = sum(|weight| weight.im);
-            values.iter_mut().zip(imaginary).for_each(|(value, sum)| *value += Complex64::new(-sum.im, sum.re));
+            first += N;
         }
+        first
     }
-    for (side, value) in (count - rest.len()..).zip(rest) {
-        *value =
-            row.iter().map(|&(node, weight)| weight * solution[slots[node as usize] as usize * count + side]).sum();
+
+    #[inline(always)]
+    fn sum<const N: usize>(&self, first: usize, count: usize, part: impl Fn(Complex64) -> f64) -> [Complex64; N] {
+        let mut sums = [Complex64::ZERO; N];
+        for &(node, weight) in self.row {
+            let known = &self.solution[self.slots[node as usize] as usize * count + first..][..N];
+            for (sum, value) in sums.iter_mut().zip(known) {
+                *sum = Complex64::new(value.re.mul_add(part(weight), sum.re), value.im.mul_add(part(weight), sum.im));
+            }
+        }
+        sums
     }
 }
 
@@ -83,7 +102,7 @@ mod tests {
 
     #[test]
     fn the_kernels_match_plain_sums() {
-        let (count, slots) = (19, [2, 0, 1]);
+        let (count, slots) = (43, [2, 0, 1]);
         let solution: Vec<Complex64> = (0..3 * count).map(|n| Complex64::cis((n * n) as f64)).collect();
         for twist in [0.0, 0.7] {
             let row = [(0, Complex64::new(0.3, twist)), (2, Complex64::new(-1.2, 2.0 * twist))];
