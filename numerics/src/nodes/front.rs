@@ -81,7 +81,6 @@ fn divide([start, end]: [f64; 2], path: impl Fn(f64) -> Point, spacing: &impl Fn
 
 /// The depth of the front over narrow bins of x, with a tournament tree over blocks of bins.
 struct Front {
-    first_x: f64,
     bin_width: f64,
     /// The x of each bin.
     centres: Vec<f64>,
@@ -97,7 +96,7 @@ impl Front {
         let (depths, tree) = (vec![low[1]; blocks * BLOCK], vec![low[1]; 2 * blocks]);
         let first_x = low[0] + 0.5 * bin_width;
         let centres = (0..depths.len()).map(|bin| first_x + bin as f64 * bin_width).collect();
-        Self { first_x, bin_width, centres, depths, tree }
+        Self { bin_width, centres, depths, tree }
     }
 
     fn follow(&mut self, depth_at: impl Fn(f64) -> f64) {
@@ -122,7 +121,7 @@ impl Front {
     }
 
     fn push_down(&mut self, centre: Point, radius: f64) {
-        let bin_at = |x: f64| (x - self.first_x) / self.bin_width;
+        let bin_at = |x: f64| (x - self.centres[0]) / self.bin_width;
         let first = bin_at(centre[0] - radius).ceil() as usize;
         let last = (bin_at(centre[0] + radius) as usize).min(self.depths.len() - 1);
         lower_to_disc(&mut self.depths[first..last + 1], &self.centres[first..], centre, radius);

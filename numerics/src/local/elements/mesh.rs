@@ -73,10 +73,14 @@ impl Axis {
         (self.breaks[0]..=self.breaks[self.intervals()]).contains(&position)
     }
 
+    /// The interval that holds a position, or the nearer end's.
+    fn interval_at(&self, position: f64) -> usize {
+        self.breaks[1..self.intervals()].partition_point(|&end| end <= position)
+    }
+
     /// The intervals that come nearer to a position than `radius`, by more than rounding.
     pub fn within(&self, position: f64, radius: f64) -> Range<usize> {
-        let interval = |at: f64| self.breaks[1..self.intervals()].partition_point(|&end| end <= at);
-        interval(position - 0.99 * radius)..interval(position + 0.99 * radius) + 1
+        self.interval_at(position - 0.99 * radius)..self.interval_at(position + 0.99 * radius) + 1
     }
 
     /// The same intervals, cut at each of the falling `radii` on both sides of a centre unless a break is there already.
@@ -104,7 +108,7 @@ impl Axis {
     }
 
     fn reach(&self, position: f64, read: Read) -> Reach {
-        let interval = self.breaks[1..self.intervals()].partition_point(|&end| end <= position);
+        let interval = self.interval_at(position);
         let (order, scale) = (self.order(interval), 2.0 / self.length(interval));
         let t = scale * (position - self.breaks[interval]) - 1.0;
         let [values, slopes] = shapes(order, t);
